@@ -1,0 +1,149 @@
+// The spectrum of 256 real samples at the 128 odd frequencies (4k + 1)·π/256.
+//
+// Reducing a real polynomial modulo z^128 − i makes its first half the real parts and its second half the imaginary
+// parts, so two blocks are transformed where they lie. Each pass splits a modulus z^n − r into its factors. Bins come
+// out in that scrambled order, which a convolution never notices, and the convolution wraps with a change of sign,
+// which overlap-save discards. So there is no packing step, no bit reversal and no special bin for 0 Hz.
+//
+// A spectrum is 128 real parts and then 128 imaginary parts. `../block-transform.ts` lays out the twiddles: for each
+// group of four, vectors of w, w² and w³, real then imaginary.
+import { add, mul, sub } from './simd';
+
+const GROUP_BYTES: usize = 96;
+
+function productRe(re: v128, im: v128, w: usize): v128 {
+  return sub(mul(re, v128.load(w)), mul(im, v128.load(w, 16)));
+}
+
+function productIm(re: v128, im: v128, w: usize): v128 {
+  return add(mul(re, v128.load(w, 16)), mul(im, v128.load(w)));
+}
+
+function storeConjugateProduct(p: usize, re: v128, im: v128, w: usize): void {
+  v128.store(p, add(mul(re, v128.load(w)), mul(im, v128.load(w, 16))));
+  v128.store(p, sub(mul(im, v128.load(w)), mul(re, v128.load(w, 16))), 512);
+}
+
+/** One radix-4 butterfly on vectors `stride` bytes apart. */
+function split(p: usize, re: usize, im: usize, stride: usize, w: usize): void {
+  const x2r = v128.load(re + 2 * stride),
+    x2i = v128.load(im + 2 * stride);
+  const cr = productRe(x2r, x2i, w + 32),
+    ci = productIm(x2r, x2i, w + 32);
+  const ar = v128.load(re),
+    ai = v128.load(im);
+  const sr = add(ar, cr),
+    si = add(ai, ci),
+    tr = sub(ar, cr),
+    ti = sub(ai, ci);
+  const x1r = v128.load(re + stride),
+    x1i = v128.load(im + stride);
+  const br = productRe(x1r, x1i, w),
+    bi = productIm(x1r, x1i, w);
+  const x3r = v128.load(re + 3 * stride),
+    x3i = v128.load(im + 3 * stride);
+  const dr = productRe(x3r, x3i, w + 64),
+    di = productIm(x3r, x3i, w + 64);
+  const ur = add(br, dr),
+    ui = add(bi, di),
+    vr = sub(br, dr),
+    vi = sub(bi, di);
+  v128.store(p, add(sr, ur));
+  v128.store(p, add(si, ui), 512);
+  v128.store(p + stride, sub(tr, vi));
+  v128.store(p + stride, add(ti, vr), 512);
+  v128.store(p + 2 * stride, sub(sr, ur));
+  v128.store(p + 2 * stride, sub(si, ui), 512);
+  v128.store(p + 3 * stride, add(tr, vi));
+  v128.store(p + 3 * stride, sub(ti, vr), 512);
+}
+
+/** Undoes `split`, times four. */
+function join(p: usize, stride: usize, w: usize): void {
+  const ar = v128.load(p),
+    ai = v128.load(p, 512);
+  const cr = v128.load(p + 2 * stride),
+    ci = v128.load(p + 2 * stride, 512);
+  const sr = add(ar, cr),
+    si = add(ai, ci),
+    ur = sub(ar, cr),
+    ui = sub(ai, ci);
+  const br = v128.load(p + stride),
+    bi = v128.load(p + stride, 512);
+  const dr = v128.load(p + 3 * stride),
+    di = v128.load(p + 3 * stride, 512);
+  const tr = add(br, dr),
+    ti = add(bi, di),
+    vr = sub(bi, di),
+    vi = sub(dr, br);
+  v128.store(p, add(sr, tr));
+  v128.store(p, add(si, ti), 512);
+  storeConjugateProduct(p + stride, add(ur, vr), add(ui, vi), w);
+  storeConjugateProduct(p + 2 * stride, sub(sr, tr), sub(si, ti), w + 32);
+  storeConjugateProduct(p + 3 * stride, sub(ur, vr), sub(ui, vi), w + 64);
+}
+
+/** Swaps rows and columns of four vectors, so that the last pass too works between vectors and not within them. */
+function transpose(p: usize): void {
+  const a = v128.load(p),
+    b = v128.load(p, 16),
+    c = v128.load(p, 32),
+    d = v128.load(p, 48);
+  const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5),
+    abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+  const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5),
+    cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+  v128.store(p, v128.shuffle<f64>(abLow, cdLow, 0, 2));
+  v128.store(p, v128.shuffle<f64>(abLow, cdLow, 1, 3), 16);
+  v128.store(p, v128.shuffle<f64>(abHigh, cdHigh, 0, 2), 32);
+  v128.store(p, v128.shuffle<f64>(abHigh, cdHigh, 1, 3), 48);
+}
+
+export function forward(spectrum: usize, earlier: usize, later: usize, twiddles: usize): void {
+  for (let i: usize = 0; i < 128; i += 16) split(spectrum + i, earlier + i, later + i, 128, twiddles);
+  let w = twiddles + GROUP_BYTES;
+  for (let p = spectrum; p < spectrum + 512; p += 128, w += GROUP_BYTES) {
+    split(p, p, p + 512, 32, w);
+    split(p + 16, p + 16, p + 528, 32, w);
+  }
+  for (let p = spectrum; p < spectrum + 512; p += 32, w += 32) {
+    const xr = v128.load(p, 16),
+      xi = v128.load(p, 528);
+    const br = productRe(xr, xi, w),
+      bi = productIm(xr, xi, w);
+    const ar = v128.load(p),
+      ai = v128.load(p, 512);
+    v128.store(p, add(ar, br));
+    v128.store(p, add(ai, bi), 512);
+    v128.store(p, sub(ar, br), 16);
+    v128.store(p, sub(ai, bi), 528);
+  }
+  for (let p = spectrum; p < spectrum + 512; p += 64, w += GROUP_BYTES) {
+    transpose(p);
+    transpose(p + 512);
+    split(p, p, p + 512, 16, w);
+  }
+}
+
+export function inverse(spectrum: usize, twiddles: usize): void {
+  const pairTwiddles = twiddles + 5 * GROUP_BYTES;
+  for (let p = spectrum, w = pairTwiddles + 512; p < spectrum + 512; p += 64, w += GROUP_BYTES) {
+    join(p, 16, w);
+    transpose(p);
+    transpose(p + 512);
+  }
+  for (let p = spectrum, w = pairTwiddles; p < spectrum + 512; p += 32, w += 32) {
+    const ar = v128.load(p),
+      ai = v128.load(p, 512),
+      br = v128.load(p, 16),
+      bi = v128.load(p, 528);
+    v128.store(p, add(ar, br));
+    v128.store(p, add(ai, bi), 512);
+    storeConjugateProduct(p + 16, sub(ar, br), sub(ai, bi), w);
+  }
+  for (let p = spectrum, w = twiddles + GROUP_BYTES; p < spectrum + 512; p += 128, w += GROUP_BYTES) {
+    join(p, 32, w);
+    join(p + 16, 32, w);
+  }
+  for (let p = spectrum; p < spectrum + 128; p += 16) join(p, 128, twiddles);
+}

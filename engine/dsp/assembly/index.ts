@@ -1,0 +1,6 @@
+// The hot loops, in AssemblyScript. They hold no state and allocate nothing: every argument of type usize is a byte
+// address in the heap. `../kernels.ts` documents each one.
+export * from './block';
+export * from './delay';
+export * from './fft';
+export * from './spectral';

@@ -1,0 +1,46 @@
+import { raisedCosine } from './windows';
+
+export function gainOfDb(decibels: number): number {
+  return 10 ** (decibels / 20);
+}
+
+/** About 20 ms at 48 kHz. */
+export const FADE_BLOCKS = 8;
+
+/** A value that moves to its target along a raised cosine. Each block ramps from `from` to `to`. */
+export class Fader {
+  from: number;
+  to: number;
+  target: number;
+  private start: number;
+  private blocks = 0;
+  private elapsed = 0;
+
+  constructor(value: number) {
+    this.from = this.to = this.target = this.start = value;
+  }
+
+  /** True while the whole block has the target value. */
+  get settled(): boolean {
+    return this.from === this.target && this.to === this.target;
+  }
+
+  /** With no blocks, the value is there at once. */
+  moveTo(target: number, blocks: number = FADE_BLOCKS): void {
+    if (blocks === 0) this.from = this.to = target;
+    else if (target === this.target) return;
+    this.start = this.to;
+    this.target = target;
+    this.blocks = blocks;
+    this.elapsed = 0;
+  }
+
+  /** Once a block, before `from` and `to` are used. */
+  advance(): void {
+    this.from = this.to;
+    if (this.elapsed >= this.blocks) return;
+    this.elapsed++;
+    if (this.elapsed >= this.blocks) this.to = this.target;
+    else this.to = this.start + (this.target - this.start) * raisedCosine(this.elapsed / this.blocks);
+  }
+}

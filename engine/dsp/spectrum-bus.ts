@@ -1,0 +1,44 @@
+import { BLOCK_BYTES, PAIR_BYTES, PAIR_FLOATS, SPECTRUM_BYTES, TWIDDLES } from './block-transform';
+import type { Arena } from './heap';
+import { clear, inverse, mix } from './kernels';
+
+/**
+ * Sums convolutions while they are still spectra, so that any number of sources share the inverse transforms.
+ * A changing filter adds its old result to `leaving` and its new one to `arriving`, and the bus blends the two sample
+ * by sample. By linearity that equals one convolution with the blended filter (Hoffmann and Møller, equations 1 and 2).
+ */
+export class SpectrumBus {
+  /** The gain of whatever is added next, at the block's start and end. */
+  gainFrom = 1;
+  gainTo = 1;
+  readonly steady: number;
+  readonly leaving: number;
+  readonly arriving: number;
+  hasSteady = false;
+  hasChanging = false;
+
+  constructor(arena: Arena) {
+    this.steady = arena.floats(3 * PAIR_FLOATS).address;
+    this.leaving = this.steady + PAIR_BYTES;
+    this.arriving = this.leaving + PAIR_BYTES;
+  }
+
+  /** Adds the sum to two blocks of samples, and empties the bus. */
+  drainInto(left: number, right: number): void {
+    if (this.hasSteady) drain(this.steady, left, right, 1, 1);
+    if (this.hasChanging) {
+      drain(this.leaving, left, right, 1, 0);
+      drain(this.arriving, left, right, 0, 1);
+    }
+    this.hasSteady = this.hasChanging = false;
+  }
+}
+
+function drain(pair: number, left: number, right: number, from: number, to: number): void {
+  inverse(pair, TWIDDLES);
+  inverse(pair + SPECTRUM_BYTES, TWIDDLES);
+  // Overlap-save: the second half is the convolution, the first has wrapped.
+  mix(left, pair + BLOCK_BYTES, from, to);
+  mix(right, pair + SPECTRUM_BYTES + BLOCK_BYTES, from, to);
+  clear(pair, PAIR_FLOATS);
+}

@@ -1,0 +1,262 @@
+import { tableOf, unitClassOf } from '../catalogue';
+import { FADE_BLOCKS } from '../dsp/fader';
+import { Fault, reportOf } from '../fault';
+import { Playback } from '../io/playback';
+import type { Control } from '../messages';
+import type { Values } from '../parameters';
+import type { Resumption, UnitDescription, UnitReport } from '../protocol';
+import { AudioWire } from './mixer';
+import { heldUnits, renderOrder, sourcesOf } from './order';
+import { Unit, type Context } from './unit';
+
+/** Units send events and statuses this often, about every 10 ms. */
+const POLL_BLOCKS = 4;
+/** A removed unit or a cut wire keeps rendering this long: its fade, and the short tails that follow it. */
+export const RETIRE_BLOCKS = 3 * FADE_BLOCKS;
+
+/** Stands in for a node that is at fault, so that what depends on it falls silent and does not fall back. */
+class Absent extends Unit {
+  render(): void {}
+}
+
+interface Entry {
+  unit: Unit;
+  description: UnitDescription;
+}
+
+/** The running patch. It takes whole descriptions, keeps the state of what survives, and fades what changes. */
+export class Graph implements Context {
+  block = 0;
+  readonly playback = new Playback();
+  private entries = new Map<string, Entry>();
+  private retiring: { unit: Unit; untilBlock: number }[] = [];
+  /** When to drop what has faded out; −1 when nothing is fading. */
+  private sweepAtBlock = -1;
+  private order: Unit[] = [];
+  private running: Unit[] = [];
+  private readonly closing = new Set<Promise<void>>();
+  private waiters: (() => void)[] = [];
+
+  constructor(
+    readonly rateHz: number,
+    readonly offline: boolean,
+    readonly report: (report: UnitReport) => void,
+  ) {}
+
+  get loading(): boolean {
+    return this.order.some((unit) => unit.loads > 0);
+  }
+
+  /** Resolves when nothing is loading. */
+  async loaded(): Promise<void> {
+    while (this.loading) await new Promise<void>((resolve) => this.waiters.push(resolve));
+  }
+
+  unit(id: string): Unit | undefined {
+    return this.entries.get(id)?.unit;
+  }
+
+  update(descriptions: readonly UnitDescription[], resume: Record<string, Resumption> = {}): void {
+    const before = this.entries;
+    this.entries = new Map();
+    const changes = new Map<Unit, Values>();
+    for (const description of descriptions) {
+      const { id, type, values } = description;
+      const old = before.get(id);
+      const deployed = old?.description.type === type && !old.unit.broken ? old.description.values : null;
+      const unit = old && deployed && values ? old.unit : this.create(description, resume[id]?.values);
+      // Only what the deploy changed is applied, so that what messages have set stays.
+      if (unit !== old?.unit) changes.set(unit, { ...unit.values });
+      else changes.set(unit, Object.fromEntries(Object.entries(values ?? {}).filter(([k, v]) => deployed?.[k] !== v)));
+      unit.name = description.name;
+      this.entries.set(id, { unit, description });
+    }
+    for (const [id, { unit }] of before) if (this.unit(id) !== unit) this.retire(unit);
+    for (const entry of this.entries.values()) this.connect(entry);
+    this.reorder();
+    for (const unit of this.order) {
+      const values = changes.get(unit);
+      if (!values) continue;
+      this.guard(unit, () => unit.rewired());
+      this.apply(unit, values);
+      const state = resume[unit.id]?.state;
+      if (state !== undefined) this.guard(unit, () => unit.restore(state));
+    }
+    this.begin();
+  }
+
+  control(id: string, { values, commands }: Control): void {
+    const unit = this.unit(id);
+    if (!unit) return;
+    this.apply(unit, values);
+    for (const [name, argument] of commands) this.guard(unit, () => unit.command(name, argument));
+  }
+
+  /** Renders one block into `playback`. */
+  render(): void {
+    const { running } = this;
+    this.playback.begin();
+    for (let index = 0; index < running.length; index++) {
+      const unit = running[index];
+      const { wires } = unit;
+      for (let wire = 0; wire < wires.length; wire++) wires[wire].fader.advance();
+      try {
+        unit.render();
+      } catch (error) {
+        this.breakUnit(unit, error);
+      }
+    }
+    this.playback.end();
+    this.block++;
+    if (this.block % POLL_BLOCKS === 0) this.poll();
+    if (this.block === this.sweepAtBlock) this.sweep();
+  }
+
+  /** Gathers one kind of answer from every unit that has one. */
+  collect(question: 'snapshot' | 'telemetry'): Record<string, unknown> {
+    const answers: Record<string, unknown> = {};
+    for (const [id, { unit }] of this.entries) {
+      const answer = unit.broken ? undefined : unit[question]();
+      if (answer !== undefined) answers[id] = answer;
+    }
+    return answers;
+  }
+
+  /** Ends every unit at once, and resolves when their files are closed. */
+  async close(): Promise<void> {
+    for (const unit of this.order) this.dispose(unit);
+    this.entries.clear();
+    this.retiring = [];
+    this.reorder();
+    await Promise.all(this.closing);
+  }
+
+  announce(changed: Unit): void {
+    for (const unit of this.order) if (sourcesOf(unit).includes(changed)) this.guard(unit, () => unit.rewired());
+  }
+
+  loadEnded(): void {
+    if (this.running.length < this.order.length) this.begin();
+    for (const resolve of this.waiters.splice(0)) resolve();
+  }
+
+  private create({ id, type, values }: UnitDescription, resumed?: Values): Unit {
+    try {
+      if (values) return new (unitClassOf(type))(id, this, { ...values, ...resumed });
+    } catch (error) {
+      this.report({ kind: 'fault', id, fault: reportOf(error) });
+      this.report({ kind: 'status', id, status: { fill: 'red', text: reportOf(error).summary } });
+    }
+    const absent = new Absent(id, this, {});
+    absent.broken = true;
+    return absent;
+  }
+
+  private apply(unit: Unit, values: Values): void {
+    const names = new Set(Object.keys(values));
+    Object.assign(unit.values, values);
+    if (names.size > 0) this.guard(unit, () => unit.changed(names));
+  }
+
+  private connect({ unit, description }: Entry): void {
+    const wires: AudioWire[] = [];
+    unit.positionFrom = unit.poseFrom = unit.datasetFrom = null;
+    for (const id of description.inputs) {
+      const from = this.entries.get(id);
+      const kind = from && tableOf(from.description.type).gives;
+      if (!from || !kind) continue;
+      if (kind === 'audio') wires.push(unit.wires.find((wire) => wire.from === from.unit) ?? new AudioWire(from.unit));
+      else unit[`${kind}From`] = from.unit;
+    }
+    this.setWires(unit, wires);
+  }
+
+  /** Cut wires stay at the end of the list while they fade. */
+  private setWires(unit: Unit, wires: AudioWire[]): void {
+    unit.wires = [...wires, ...unit.wires.filter((wire) => !wires.includes(wire))];
+    for (const [index, wire] of unit.wires.entries()) {
+      wire.cut = index >= wires.length;
+      wire.fader.moveTo(wire.cut ? 0 : 1);
+      if (wire.cut) this.planSweep();
+    }
+  }
+
+  private retire(unit: Unit): void {
+    this.setWires(unit, []);
+    this.retiring.push({ unit, untilBlock: this.block + RETIRE_BLOCKS });
+    this.planSweep();
+  }
+
+  private planSweep(): void {
+    if (this.sweepAtBlock < 0) this.sweepAtBlock = this.block + RETIRE_BLOCKS;
+  }
+
+  private sweep(): void {
+    this.sweepAtBlock = -1;
+    const gone = new Set(this.retiring.filter((entry) => entry.untilBlock <= this.block).map((entry) => entry.unit));
+    this.retiring = this.retiring.filter(({ unit }) => !gone.has(unit));
+    for (const unit of this.order) {
+      const kept = unit.wires.filter((wire) => !gone.has(wire.from) && !(wire.cut && wire.fader.settled));
+      if (gone.has(unit) || kept.length === unit.wires.length) continue;
+      unit.wires = kept;
+      this.guard(unit, () => unit.rewired());
+    }
+    for (const unit of gone) this.dispose(unit);
+    this.reorder();
+    if (this.retiring.length > 0 || this.order.some((unit) => unit.wires.some((wire) => wire.cut))) this.planSweep();
+  }
+
+  private dispose(unit: Unit): void {
+    const closing: Promise<void> = unit
+      .dispose()
+      .catch((error: unknown) => this.report({ kind: 'fault', id: unit.id, fault: reportOf(error) }))
+      .finally(() => this.closing.delete(closing));
+    this.closing.add(closing);
+  }
+
+  private reorder(): void {
+    this.order = renderOrder([...this.entries.values(), ...this.retiring].map(({ unit }) => unit));
+    this.listRunning();
+  }
+
+  private begin(): void {
+    const held = heldUnits(this.order);
+    for (const unit of this.order) unit.begun ||= !held.has(unit);
+    this.listRunning();
+  }
+
+  private listRunning(): void {
+    this.running = this.order.filter((unit) => unit.begun && !unit.broken);
+  }
+
+  private poll(): void {
+    const { running } = this;
+    for (let index = 0; index < running.length; index++) {
+      try {
+        running[index].poll();
+      } catch (error) {
+        this.breakUnit(running[index], error);
+      }
+    }
+  }
+
+  /** A Fault is the user's to mend and leaves the unit running. Anything else silences the unit's branch. */
+  private guard(unit: Unit, action: () => void): void {
+    if (unit.broken) return;
+    try {
+      action();
+    } catch (error) {
+      if (error instanceof Fault) unit.fail(error);
+      else this.breakUnit(unit, error);
+    }
+  }
+
+  private breakUnit(unit: Unit, error: unknown): void {
+    unit.broken = true;
+    unit.audio = unit.spectral = unit.position = unit.pose = unit.dataset = null;
+    const detail = error instanceof Error ? error.stack : String(error);
+    unit.fail(new Fault('internal error', `This node failed and is muted. Deploy again to restart it. ${detail}`));
+    this.listRunning();
+    this.announce(unit);
+  }
+}

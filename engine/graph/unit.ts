@@ -1,0 +1,150 @@
+import { Arena } from '../dsp/heap';
+import { reportOf } from '../fault';
+import type { Playback } from '../io/playback';
+import type { Values } from '../parameters';
+import type { Status, UnitReport } from '../protocol';
+import type { AudioWire } from './mixer';
+import type { AudioSignal, DatasetSignal, PoseSignal, PositionSignal, SpectralSignal } from './signals';
+
+/** What all units of one graph share. */
+export interface Context {
+  readonly rateHz: number;
+  /** True when rendering waits for loads, and must come out the same on every run. */
+  readonly offline: boolean;
+  /** Blocks rendered so far. */
+  readonly block: number;
+  readonly playback: Playback;
+  report(report: UnitReport): void;
+  /** Told when a unit's signal has changed in kind, and when one of its loads has ended. */
+  announce(unit: Unit): void;
+  loadEnded(): void;
+}
+
+export type UnitClass = new (id: string, context: Context, values: Values) => Unit;
+
+/**
+ * The engine's side of one node. All methods run on the render thread, and only `render` runs while rendering.
+ * A new unit gets `rewired`, then `changed` with every parameter's name, so its constructor need only allocate.
+ */
+export abstract class Unit<V extends object = object> {
+  name = '';
+
+  // What the unit gives. It sets the one that its table names when it is made, and never replaces it.
+  audio: AudioSignal | null = null;
+  spectral: SpectralSignal | null = null;
+  position: PositionSignal | null = null;
+  pose: PoseSignal | null = null;
+  dataset: DatasetSignal | null = null;
+  /** How late its audio is, in whole samples, for those who align several paths. */
+  latencySamples = 0;
+
+  // What is wired into it, kept up by the graph. A unit that is at fault leaves its signal null.
+  wires: AudioWire[] = [];
+  positionFrom: Unit | null = null;
+  poseFrom: Unit | null = null;
+  datasetFrom: Unit | null = null;
+
+  /** False until everything it is wired to has loaded, so that a patch starts together and loses nothing. */
+  begun = false;
+  /** Set when the unit has thrown. It then renders no more. */
+  broken = false;
+  loads = 0;
+  protected disposed = false;
+  /** Released when the unit is. */
+  protected readonly arena = new Arena();
+  private shownFill = '';
+  private shownText = '';
+
+  constructor(
+    readonly id: string,
+    protected readonly context: Context,
+    readonly values: V,
+  ) {}
+
+  /** Renders one block. Allocates nothing: mind that passing a fraction to a function that is not inlined does. */
+  abstract render(): void;
+
+  /** The named entries of `values` are new, from a deploy or a message. */
+  changed(_names: ReadonlySet<string>): void {}
+
+  /** The wires into it have changed, or a unit at their far end has announced something. */
+  rewired(): void {}
+
+  /** Runs a command of its table, or one that its node's runtime sends. May throw a Fault. */
+  command(_name: string, _argument: unknown): void {}
+
+  /** Every few blocks, between renders: the place to send events and statuses. */
+  poll(): void {}
+
+  /** What `restore` needs besides the parameters to carry on in a new process, such as a play position. */
+  snapshot(): unknown {
+    return undefined;
+  }
+
+  restore(_state: unknown): void {}
+
+  /** What the sidebar shows of it. */
+  telemetry(): unknown {
+    return undefined;
+  }
+
+  /** Lets go of whatever is not in the arena. The engine does not exit until a returned promise settles. */
+  protected close(): Promise<void> | void {}
+
+  async dispose(): Promise<void> {
+    this.disposed = true;
+    try {
+      await this.close();
+    } finally {
+      this.arena.release();
+    }
+  }
+
+  protected setLatency(samples: number): void {
+    if (samples === this.latencySamples) return;
+    this.latencySamples = samples;
+    this.context.announce(this);
+  }
+
+  /** Sets the node's status. Repeats cost nothing. */
+  show(fill: Status['fill'], text: string): void {
+    if (fill === this.shownFill && text === this.shownText) return;
+    this.shownFill = fill;
+    this.shownText = text;
+    if (!this.disposed) this.context.report({ kind: 'status', id: this.id, status: { fill, text } });
+  }
+
+  /** Gives the node a red status and an error that a Catch node receives. */
+  fail(error: unknown): void {
+    if (this.disposed) return;
+    const fault = reportOf(error);
+    this.show('red', fault.summary);
+    this.context.report({ kind: 'fault', id: this.id, fault });
+  }
+
+  /** Writes a warning to Node-RED's log. */
+  warn(message: string): void {
+    this.context.report({ kind: 'warning', id: this.id, message });
+  }
+
+  /** Sends a message from the node's last output. */
+  emit(topic: string, payload: unknown): void {
+    this.context.report({ kind: 'event', id: this.id, topic, payload });
+  }
+
+  /** Sends something to the node's runtime that is not for the flow. */
+  sendData(topic: string, payload: unknown): void {
+    this.context.report({ kind: 'data', id: this.id, topic, payload });
+  }
+
+  /** Holds back new units wired to this one, and the offline clock, until the work ends. A rejection is a fault. */
+  track(work: Promise<unknown>): void {
+    this.loads++;
+    void work
+      .catch((error: unknown) => this.fail(error))
+      .finally(() => {
+        this.loads--;
+        this.context.loadEnded();
+      });
+  }
+}

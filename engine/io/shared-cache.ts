@@ -1,0 +1,53 @@
+import { Arena } from '../dsp/heap';
+
+/** One user's hold on something shared. */
+export interface Lease<T> {
+  readonly ready: Promise<T>;
+  release(): void;
+}
+
+type Progress = (share: number) => void;
+
+interface Entry<T> {
+  ready: Promise<T>;
+  arena: Arena;
+  holders: Set<{ onProgress?: Progress }>;
+}
+
+/** Loads each thing once however many units use it, and frees it when the last lets go. A failure is not kept. */
+export class SharedCache<T> {
+  private readonly entries = new Map<string, Entry<T>>();
+
+  acquire(key: string, load: (arena: Arena, onProgress: Progress) => Promise<T>, onProgress?: Progress): Lease<T> {
+    const entry = this.entries.get(key) ?? this.start(key, load);
+    const holder = { onProgress };
+    entry.holders.add(holder);
+    return {
+      ready: entry.ready,
+      release: () => {
+        if (!entry.holders.delete(holder) || entry.holders.size > 0) return;
+        this.forget(key, entry);
+        // A job that is still running may be writing to the arena.
+        const free = (): void => entry.arena.release();
+        entry.ready.then(free, free);
+      },
+    };
+  }
+
+  private start(key: string, load: (arena: Arena, onProgress: Progress) => Promise<T>): Entry<T> {
+    const arena = new Arena();
+    const holders: Entry<T>['holders'] = new Set();
+    const entry = {
+      arena,
+      holders,
+      ready: load(arena, (share) => holders.forEach((each) => each.onProgress?.(share))),
+    };
+    entry.ready.catch(() => this.forget(key, entry));
+    this.entries.set(key, entry);
+    return entry;
+  }
+
+  private forget(key: string, entry: Entry<T>): void {
+    if (this.entries.get(key) === entry) this.entries.delete(key);
+  }
+}

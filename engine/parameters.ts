@@ -1,0 +1,172 @@
+// The form of a parameter table, and the one check that the editor, a deploy and a message all go through.
+// This file also runs in the browser.
+import { Fault, quote } from './fault';
+
+export type Value = number | boolean | string | null;
+export type Values = Record<string, Value>;
+export type WireKind = 'audio' | 'position' | 'dataset' | 'pose';
+
+interface Described {
+  label: string;
+  /** One line under the field. */
+  hint?: string;
+  placeholder?: string;
+  /** The dialog shows the field only while each named parameter has one of the listed values. */
+  shownWhen?: Record<string, readonly Value[]>;
+  /** Set in the editor only: a message may not change it. */
+  fixed?: boolean;
+}
+
+export interface NumberParameter extends Described {
+  kind: 'number';
+  /** A default of null makes the number optional: it may be left empty. */
+  default: number | null;
+  unit?: string;
+  min?: number;
+  max?: number;
+  integer?: boolean;
+}
+
+export interface BooleanParameter extends Described {
+  kind: 'boolean';
+  default: boolean;
+}
+
+export interface ChoiceParameter extends Described {
+  kind: 'choice';
+  default: string;
+  /** Stored value to label. */
+  choices: Record<string, string>;
+}
+
+export interface TextParameter extends Described {
+  /** A path reaches the engine absolute. A device is the id of an `hrtf-device` node. */
+  kind: 'text' | 'path' | 'device';
+  default: string;
+  multiline?: boolean;
+  /** For a path: the endings that the file picker offers, such as `.wav`. */
+  extensions?: readonly string[];
+  /** For a path: the engine writes there. */
+  written?: boolean;
+  /** Checks a value further, or turns another form of it into text. Throws a Fault. */
+  parse?: (value: unknown) => string;
+}
+
+export type Parameter = NumberParameter | BooleanParameter | ChoiceParameter | TextParameter;
+
+export interface Command {
+  /** Checks the argument, given the whole message too. Throws a Fault. Without it the command takes no argument. */
+  parse?: (argument: unknown, message: Record<string, unknown>) => unknown;
+}
+
+export interface Table {
+  /** The node type: `hrtf-` and the name of the table's file. */
+  type: string;
+  /** A Node-RED configuration node, with no unit of its own. */
+  config?: boolean;
+  takes: readonly WireKind[];
+  /** What leaves the first output. Events leave the last. */
+  gives: WireKind | null;
+  parameters: Record<string, Parameter>;
+  commands?: Record<string, Command>;
+  /** The parameter or command that a payload goes to when the message names none. */
+  unnamed?: (payload: unknown) => string | undefined;
+  /** Rewrites the names that only messages use, such as x, y and z, as parameters. */
+  translate?: (named: Record<string, unknown>, current: Values) => Record<string, unknown>;
+  /** Checks what no single parameter can. Throws a Fault. */
+  check?: (values: Values) => void;
+}
+
+type ValueOf<P> = P extends { kind: 'number'; default: infer D }
+  ? D extends number
+    ? number
+    : number | null
+  : P extends { kind: 'boolean' }
+    ? boolean
+    : P extends { choices: infer C }
+      ? `${keyof C & (string | number)}`
+      : string;
+
+/** The checked values of a table's parameters. */
+export type ValuesOf<T extends Table> = { -readonly [K in keyof T['parameters']]: ValueOf<T['parameters'][K]> };
+
+/** The version of the properties that nodes store in a flow, kept in each node's `configVersion`. */
+export const CONFIG_VERSION = 1;
+
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const TRUTH = new Map([
+  ...['true', 'on', 'yes', '1'].map((word) => [word, true] as const),
+  ...['false', 'off', 'no', '0'].map((word) => [word, false] as const),
+]);
+
+function refuse(name: string, value: unknown, expected: string): never {
+  throw new Fault(`bad ${name}`.slice(0, 19), `${name} must be ${expected}, but is ${quote(value)}.`);
+}
+
+function isPlain(value: unknown): value is string | number | boolean {
+  return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
+}
+
+type Range = Pick<NumberParameter, 'min' | 'max' | 'integer' | 'unit'>;
+
+function describeRange({ min, max, integer, unit }: Range): string {
+  const bounds = `${min === undefined ? '' : ` from ${min}`}${max === undefined ? '' : ` up to ${max}`}`;
+  return `a ${integer ? 'whole ' : ''}number${bounds}${unit ? ` (${unit})` : ''}`;
+}
+
+/** A finite number in a range, from a number or its text. */
+export function parseNumber(name: string, value: unknown, range: Range = {}): number {
+  const text = typeof value === 'string' ? value.trim().replace('−', '-') : '';
+  const number = typeof value === 'number' ? value : text.length < 64 && DECIMAL.test(text) ? Number(text) : NaN;
+  const fits = number >= (range.min ?? -Infinity) && number <= (range.max ?? Infinity);
+  if (Number.isFinite(number) && fits && (!range.integer || Number.isInteger(number))) return number;
+  return refuse(name, value, describeRange(range) + (/^-?\d+,\d+$/.test(text) ? ' with a decimal point' : ''));
+}
+
+export function parseValue(name: string, parameter: Parameter, value: unknown): Value {
+  switch (parameter.kind) {
+    case 'number':
+      return parameter.default === null && (value === null || value === '')
+        ? null
+        : parseNumber(name, value, parameter);
+    case 'boolean':
+      return (
+        (isPlain(value) ? TRUTH.get(String(value).trim().toLowerCase()) : undefined) ??
+        refuse(name, value, 'true or false')
+      );
+    case 'choice': {
+      const choices = Object.keys(parameter.choices);
+      const wanted = isPlain(value) ? String(value).trim().toLowerCase() : undefined;
+      return (
+        choices.find((choice) => choice.toLowerCase() === wanted) ?? refuse(name, value, `one of ${choices.join(', ')}`)
+      );
+    }
+    default:
+      if (parameter.parse) return parameter.parse(value);
+      return isPlain(value) ? String(value) : refuse(name, value, 'text');
+  }
+}
+
+export function isShown(table: Table, name: string, config: Record<string, unknown>): boolean {
+  return Object.entries(table.parameters[name].shownWhen ?? {}).every(([other, values]) =>
+    values.some((value) => String(value) === String(config[other] ?? table.parameters[other].default)),
+  );
+}
+
+/** Checks a node's stored properties. An absent one takes its default, as does a bad one that the dialog hides. */
+export function parseConfig<T extends Table>(table: T, config: Record<string, unknown> = {}): ValuesOf<T> {
+  if (Number(config.configVersion) > CONFIG_VERSION) {
+    throw new Fault('needs an update', 'This node was saved by a later release. Update the binaural package.');
+  }
+  const values: Values = {};
+  for (const [name, parameter] of Object.entries(table.parameters)) {
+    try {
+      values[name] = config[name] === undefined ? parameter.default : parseValue(name, parameter, config[name]);
+    } catch (error) {
+      if (isShown(table, name, config)) throw error;
+      values[name] = parameter.default;
+    }
+  }
+  table.check?.(values);
+  return values as ValuesOf<T>;
+}

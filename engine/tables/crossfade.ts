@@ -1,0 +1,36 @@
+import { Fault, quote } from '../fault';
+import type { Table } from '../parameters';
+
+export const table = {
+  type: 'hrtf-crossfade',
+  takes: ['audio'],
+  gives: 'audio',
+  parameters: {
+    position: {
+      kind: 'number',
+      label: 'Position',
+      default: 0,
+      min: 0,
+      max: 255,
+      hint: '0 is the top input, 1 the next, and 0.5 half way between them.',
+    },
+    law: {
+      kind: 'choice',
+      label: 'Law',
+      default: 'linear',
+      choices: { linear: 'linear (one sound, several paths)', power: 'equal power (different sounds)' },
+    },
+    time: { kind: 'number', label: 'Fade time', default: 1, min: 0, max: 3600, unit: 's' },
+    align: { kind: 'boolean', label: 'Align latencies', default: true },
+  },
+  commands: {
+    fade: {
+      parse(input) {
+        if (typeof input === 'number' || (typeof input === 'string' && input.trim())) return String(input).trim();
+        throw new Fault('bad input', `fade needs the index or name of an input, but got ${quote(input)}.`);
+      },
+    },
+  },
+  unnamed: (payload) =>
+    typeof payload === 'number' || /^\s*[\d.]+\s*$/.test(String(payload)) ? 'position' : undefined,
+} as const satisfies Table;

@@ -1,0 +1,62 @@
+// Everything that leans on parts of Node-RED's runtime that it does not document: deploy events and live wires.
+import type { Node, NodeAPI } from 'node-red';
+
+interface LiveNode extends Omit<Node, '_flow'> {
+  wires?: (string | null)[][];
+  /** Inside a subflow: the id of the node in the subflow's definition. */
+  _alias?: string;
+  _flow?: { getNode(id: string): LiveNode | undefined };
+}
+
+/** A wire from a node's first output, followed to where it ends. */
+export interface Link {
+  to: Pick<Node, 'id' | 'type' | 'name'>;
+  /** Canvas heights of the nodes that it comes through, last first. Sorting by these orders wires top to bottom. */
+  heights: number[];
+}
+
+/** Flows that stop and do not start again within this time were not being deployed. */
+const RESTART_GRACE_MS = 1000;
+const PASS_THROUGH = /^(junction$|link in$|link out$|subflow:)/;
+
+/** Calls `onSettled` when a deploy of any kind has finished, and when the flows have stopped for good. */
+export function watchDeploys(RED: NodeAPI, onStopping: () => void, onSettled: () => void): void {
+  let timer: NodeJS.Timeout | undefined;
+  RED.events.on('flows:stopping', onStopping);
+  RED.events.on('flows:stopped', () => (timer = setTimeout(onSettled, RESTART_GRACE_MS).unref()));
+  RED.events.on('flows:starting', () => {
+    clearTimeout(timer);
+    onStopping();
+  });
+  RED.events.on('flows:started', onSettled);
+}
+
+/** Reads the wires as they are now. A node that is only moved or rewired is not made again, so its config is stale. */
+export function linkReader(RED: NodeAPI): (from: Node) => Link[] {
+  const heights = new Map<string, number>();
+  RED.nodes.eachNode((config) => {
+    heights.set(config.id, Number((config as { y?: number }).y ?? 0));
+  });
+
+  /** The height on the canvas `z`: that of the node, or of the subflow instance that holds it. */
+  const heightOn = (z: string, node: LiveNode): number => {
+    const holder = node.z === z ? undefined : node._flow?.getNode(node.z);
+    return holder && holder !== node ? heightOn(z, holder) : (heights.get(node._alias ?? node.id) ?? 0);
+  };
+
+  return (from) => {
+    const links: Link[] = [];
+    const seen = new Set<string>();
+    const follow = (path: LiveNode[]): void => {
+      for (const id of path[0].wires?.[0] ?? []) {
+        const to = id && !seen.has(id) ? path[0]._flow?.getNode(id) : undefined;
+        if (!to) continue;
+        seen.add(to.id);
+        if (PASS_THROUGH.test(to.type)) follow([to, ...path]);
+        else links.push({ to, heights: path.map((node) => heightOn(to.z, node)) });
+      }
+    };
+    follow([from as LiveNode]);
+    return links;
+  };
+}

@@ -1,0 +1,49 @@
+// Builds what runs in a browser: the palette's one HTML file, and the stand-alone pages and worklets.
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, dirname } from 'node:path';
+import { build } from 'esbuild';
+import { dialogForm } from './dialog-form.mjs';
+import { filesIn, root } from './files.mjs';
+
+const require = createRequire(import.meta.url);
+const read = (file) => readFileSync(file, 'utf8');
+const BUNDLE = { bundle: true, format: 'iife', target: 'es2022', charset: 'utf8' };
+
+/** A node's dialog is its `form.html` where it has one, and is otherwise made from its parameter table. */
+function nodeMarkup(folder) {
+  const name = basename(folder);
+  const form = existsSync(`${folder}/form.html`)
+    ? read(`${folder}/form.html`)
+    : dialogForm(require(`../dist/engine/tables/${name}.js`).table);
+  return (
+    `<script type="text/html" data-template-name="hrtf-${name}">\n${form}</script>\n` +
+    `<script type="text/html" data-help-name="hrtf-${name}">\n${read(`${folder}/help.html`)}</script>\n`
+  );
+}
+
+/** `nodes/x/browser/y.entry.ts` becomes `dist/browser/y.js`; `y.entry.html` and `y.entry.css` are copied beside it. */
+async function buildEntries(entries) {
+  rmSync('dist/browser', { recursive: true, force: true });
+  mkdirSync('dist/browser', { recursive: true });
+  for (const file of entries) {
+    const target = `dist/browser/${basename(file).replace('.entry', '').replace(/\.ts$/, '.js')}`;
+    if (file.endsWith('.ts')) await build({ ...BUNDLE, entryPoints: [file], outfile: target });
+    else copyFileSync(file, target);
+  }
+}
+
+export async function buildEditor() {
+  const files = filesIn('nodes');
+  const isEntry = (file) => file.includes('.entry.');
+  const imports = files.filter((file) => /^nodes\/[^/]+\/editor\.ts$/.test(file)).map((file) => `import './${file}';`);
+  const script = await build({ ...BUNDLE, stdin: { contents: imports.join('\n'), resolveDir: root }, write: false });
+  const styles = files.filter((file) => file.endsWith('.css') && !isEntry(file)).map(read);
+  const markup = files.filter((file) => file.endsWith('/help.html')).map((file) => nodeMarkup(dirname(file)));
+  writeFileSync(
+    'dist/nodes/binaural.html',
+    `<style>\n${styles.join('\n')}</style>\n${markup.join('')}` +
+      `<script type="text/javascript">\n${script.outputFiles[0].text}</script>\n`,
+  );
+  await buildEntries(files.filter(isEntry));
+}

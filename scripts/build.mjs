@@ -1,0 +1,52 @@
+// Builds dist/. Each step runs only when its inputs have changed.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { filesIn, root } from './files.mjs';
+
+process.chdir(root);
+const require = createRequire(import.meta.url);
+
+async function step(name, inputs, run) {
+  const hash = createHash('sha256');
+  for (const file of [...inputs, ...filesIn('scripts')]) hash.update(file).update(readFileSync(file));
+  const digest = hash.digest('hex');
+  const stamp = `dist/.build/${name}`;
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) return;
+  await run();
+  mkdirSync('dist/.build', { recursive: true });
+  writeFileSync(stamp, digest);
+}
+
+function runTool(script, options) {
+  // Standard output belongs to whoever called npm, such as `npm pack --json`.
+  execFileSync(process.execPath, [require.resolve(script), ...options.split(' ')], { stdio: ['ignore', 2, 2] });
+}
+
+const sources = ['engine', 'nodes', 'cli'].flatMap(filesIn);
+
+await step('kernels', filesIn('engine/dsp/assembly'), () =>
+  runTool(
+    'assemblyscript/bin/asc.js',
+    'engine/dsp/assembly/index.ts -o dist/engine/dsp/kernels.wasm -O3 --noAssert --runtime stub --use abort= ' +
+      '--enable simd,threads --importMemory --sharedMemory --initialMemory 1 --maximumMemory 32768 ' +
+      '--transform ./scripts/inline-kernels.mjs --disableWarning 112',
+  ),
+);
+
+await step('programs', [...sources, 'tsconfig.json'], () => {
+  for (const file of filesIn('dist').filter((name) => /^dist\/(engine|nodes|cli)\/.*\.js$/.test(name))) {
+    if (!existsSync(file.replace(/^dist\/(.*)\.js$/, '$1.ts'))) rmSync(file);
+  }
+  runTool('typescript/bin/tsc', '--noCheck');
+  if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);
+});
+
+await step('editor', [...sources, ...filesIn('icons')], async () => {
+  const { buildEditor } = await import('./build-editor.mjs');
+  await buildEditor();
+  // Node-RED looks for icons beside the script that it registers.
+  rmSync('dist/nodes/icons', { recursive: true, force: true });
+  cpSync('icons', 'dist/nodes/icons', { recursive: true });
+});

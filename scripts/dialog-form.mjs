@@ -1,0 +1,41 @@
+// Turns a parameter table into the form of its node's dialog.
+
+const escape = (text) => String(text).replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+
+function control(id, parameter) {
+  const placeholder = escape(parameter.placeholder ?? '');
+  switch (parameter.kind) {
+    case 'boolean':
+      return `<input type="checkbox" id="${id}">`;
+    case 'choice': {
+      const options = Object.entries(parameter.choices).map(
+        ([value, label]) => `<option value="${escape(value)}">${escape(label)}</option>`,
+      );
+      return `<select id="${id}">${options.join('')}</select>`;
+    }
+    case 'number':
+      // Not type="number", which would wipe a ${VARIABLE}.
+      return (
+        `<input type="text" class="hrtf-number" id="${id}" placeholder="${placeholder}">` +
+        `<span class="hrtf-unit">${escape(parameter.unit ?? '')}</span>`
+      );
+    default:
+      return parameter.multiline
+        ? `<textarea id="${id}" rows="6" spellcheck="false" placeholder="${placeholder}"></textarea>`
+        : `<input type="text" id="${id}" placeholder="${placeholder}">`;
+  }
+}
+
+export function dialogForm(table) {
+  const prefix = table.config ? 'node-config-input' : 'node-input';
+  const row = (name, parameter) =>
+    `<div class="form-row hrtf-row" data-parameter="${name}">` +
+    `<label for="${prefix}-${name}">${escape(parameter.label)}</label>` +
+    `<div class="hrtf-control">${control(`${prefix}-${name}`, parameter)}</div>` +
+    `<div class="hrtf-hint">${escape(parameter.hint ?? '')}</div><div class="hrtf-problem"></div></div>\n`;
+  const rows = [
+    row('name', { label: 'Name', placeholder: 'Name' }),
+    ...Object.entries(table.parameters).map(([name, parameter]) => row(name, parameter)),
+  ];
+  return `<div class="hrtf-form">\n${rows.join('')}</div>\n`;
+}

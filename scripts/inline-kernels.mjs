@@ -1,0 +1,10 @@
+// A transform for the AssemblyScript compiler. The kernels' helpers are too long for it to inline by itself, and a
+// call would spill every vector register.
+import binaryen from 'assemblyscript/binaryen';
+
+export default class InlineKernels {
+  afterCompile(module) {
+    binaryen.setAlwaysInlineMaxSize(5000);
+    module.runPasses(['inlining']);
+  }
+}

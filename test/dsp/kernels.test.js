@@ -1,0 +1,169 @@
+const assert = require('node:assert/strict');
+const fc = require('fast-check');
+const FFT = require('fft.js');
+const { TWIDDLES, writeFilter } = require('../../dist/engine/dsp/block-transform');
+const { Convolver } = require('../../dist/engine/dsp/convolver');
+const { DelayLine, DelayTap } = require('../../dist/engine/dsp/delay-line');
+const { Arena, heapBytesInUse } = require('../../dist/engine/dsp/heap');
+const kernels = require('../../dist/engine/dsp/kernels');
+const { SpectrumBus } = require('../../dist/engine/dsp/spectrum-bus');
+const { assertNear, db, noise, peak, samplesOf, sine } = require('../support/signals');
+
+const seeds = fc.integer({ min: 1, max: 1e6 });
+const gains = fc.double({ min: -2, max: 2, noNaN: true });
+const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 30 });
+const ramp = (from, to, n) => from + ((to - from) * (n + 1)) / 128;
+const convolveAt = (feed, taps, frame) =>
+  taps.reduce((sum, tap, k) => sum + (k > frame ? 0 : tap * feed(frame - k)), 0);
+
+function assertSamples(actual, expectedAt, tolerance = 1e-5) {
+  actual.forEach((sample, n) => assertNear(sample, expectedAt(n), tolerance, `sample ${n}`));
+}
+
+describe('kernels, against plain references', () => {
+  const arena = new Arena();
+  afterEach(() => arena.release());
+
+  function filled(feed, count = 128) {
+    const floats = arena.floats(count);
+    floats.values.set(samplesOf(feed, count));
+    return floats;
+  }
+
+  it('scale and mix ramp a gain that arrives on the last sample', () => {
+    holds(seeds, gains, gains, (seed, from, to) => {
+      const [x, y] = [filled(noise(seed)), filled(noise(seed + 1))];
+      kernels.mix(y.address, x.address, from, to);
+      assertSamples(y.values, (n) => noise(seed + 1)(n) + x.values[n] * ramp(from, to, n));
+      kernels.scale(y.address, x.address, from, to);
+      assertSamples(y.values, (n) => x.values[n] * ramp(from, to, n));
+    });
+  });
+
+  it('copy and clear touch only what they are told to', () => {
+    const [x, y] = [filled(noise(1)), filled(noise(2))];
+    kernels.copy(y.address, x.address, 50);
+    kernels.clear(y.address, 20);
+    assertSamples(y.values, (n) => (n < 20 ? 0 : noise(n < 50 ? 1 : 2)(n)));
+  });
+
+  it('peak finds the largest magnitude, and a NaN wherever it is', () => {
+    holds(seeds, fc.nat(127), (seed, place) => {
+      const x = filled(noise(seed));
+      assert.equal(kernels.peak(x.address), peak(x.values));
+      x.values[place] = NaN;
+      assert.ok(Number.isNaN(kernels.peak(x.address)));
+    });
+  });
+
+  it('blend weighs three buffers', () => {
+    holds(seeds, gains, gains, gains, (seed, wa, wb, wc) => {
+      const [a, b, c, y] = [0, 1, 2, 3].map((k) => filled(noise(seed + k), 512));
+      kernels.blend(y.address, 512, a.address, wa, b.address, wb, c.address, wc);
+      assertSamples(y.values, (n) => a.values[n] * wa + b.values[n] * wb + c.values[n] * wc);
+    });
+  });
+
+  it('dot sums products', () => {
+    const [a, b] = [filled(noise(1)), filled(noise(2))];
+    const expected = a.values.subarray(0, 36).reduce((sum, value, n) => sum + value * b.values[n], 0);
+    assertNear(kernels.dot(a.address, b.address, 36), expected, 1e-6);
+  });
+
+  it('fir convolves', () => {
+    holds(seeds, fc.integer({ min: 1, max: 128 }), (seed, count) => {
+      const [x, reversed, y] = [filled(noise(seed), 256), filled(noise(seed + 1), count), arena.floats(128)];
+      kernels.fir(y.address, x.address + 512, reversed.address, count);
+      assertSamples(y.values, (n) => convolveAt(noise(seed), reversed.values.toReversed(), 128 + n));
+    });
+  });
+
+  it('forward gives the odd bins of fft.js, and inverse undoes it', () => {
+    holds(seeds, (seed) => {
+      const [x, spectrum] = [filled(noise(seed), 256), arena.floats(256)];
+      kernels.forward(spectrum.address, x.address, x.address + 512, TWIDDLES);
+      const fft = new FFT(512);
+      const bins = fft.createComplexArray();
+      fft.transform(bins, fft.toComplexArray([...x.values, ...new Array(256).fill(0)]));
+      // The kernel evaluates at e^(+iω), where the FFT has e^(−iω), and its order is scrambled.
+      const unmatched = new Set(Array.from({ length: 128 }, (_, k) => 4 * k + 1));
+      for (let slot = 0; slot < 128; slot++) {
+        const [re, im] = [spectrum.values[slot], spectrum.values[128 + slot]];
+        unmatched.delete([...unmatched].find((k) => Math.hypot(re - bins[2 * k], im + bins[2 * k + 1]) < 1e-5));
+      }
+      assert.equal(unmatched.size, 0);
+      kernels.inverse(spectrum.address, TWIDDLES);
+      assertSamples(spectrum.values, (n) => 128 * x.values[n], 1e-4);
+    });
+  });
+
+  it('multiplyAdd, through the convolver, blends from one convolution to the next sample by sample', () => {
+    holds(seeds, fc.integer({ min: 1, max: 3 }), fc.nat(5), (seed, partitions, stereoFrom) => {
+      const convolver = new Convolver(arena, partitions);
+      const bus = new SpectrumBus(arena);
+      const tapsOf = (block, ear) => samplesOf(noise(seed + 2 * (block >> 1) + ear + 9), partitions * 128);
+      const feeds = [noise(seed), (frame) => noise(frame < stereoFrom * 128 ? seed : seed + 1)(frame)];
+      for (let block = 0; block < 6; block++) {
+        const [left, right] = feeds.map((feed) => filled((n) => feed(block * 128 + n)));
+        convolver.push(left.address, (block < stereoFrom ? left : right).address);
+        if (block % 2 === 0) {
+          const filter = arena.floats(convolver.filterFloats);
+          writeFilter(filter.values, tapsOf(block, 0), tapsOf(block, 1));
+          kernels.copy(convolver.nextFilter(), filter.address, convolver.filterFloats);
+        }
+        convolver.addTo(bus);
+        const outputs = [arena.floats(128), arena.floats(128)];
+        bus.drainInto(outputs[0].address, outputs[1].address);
+        outputs.forEach(({ values }, ear) => {
+          const [before, after] = [tapsOf(Math.max(0, block - 1), ear), tapsOf(block, ear)];
+          const at = (taps, n) => convolveAt(feeds[ear], taps, block * 128 + n);
+          assertSamples(values, (n) => ramp(at(before, n), at(after, n), n));
+        });
+      }
+    });
+  });
+
+  function delayed(feed, from, to) {
+    const line = new DelayLine(arena, 300);
+    for (let block = 0; block < 10; block++) line.push(filled((n) => feed(block * 128 + n)).address);
+    const output = arena.floats(128);
+    line.read(output.address, Object.assign(new DelayTap(), { from, to }));
+    return output.values;
+  }
+
+  it('fractionalDelay follows a still, slow or fast delay', () => {
+    const delays = fc.double({ min: 40, max: 260, noNaN: true });
+    holds(delays, fc.constantFrom(0, 0.01, -0.12, 0.13, -3.7, 30), (from, change) => {
+      const tone = sine(3000, 48000, 1);
+      assertSamples(
+        delayed(tone, from, from + change),
+        (n) => tone(9 * 128 + n - ramp(from, from + change, n)),
+        1.5e-3,
+      );
+    });
+  });
+
+  it('fractionalDelay keeps 16 kHz within 0.05 dB at half a sample, at 44.1 kHz', () => {
+    const [re, im] = [Math.cos, Math.sin].map((wave) =>
+      delayed((n) => wave((2 * Math.PI * 16 * n) / 44.1), 20.5, 20.5),
+    );
+    assertNear(db(Math.hypot(re[0], im[0])), 0, 0.05);
+  });
+
+  it('the heap hands out stretches that do not overlap, and gets them all back', () => {
+    const before = heapBytesInUse();
+    holds(fc.array(fc.tuple(fc.nat(3), fc.nat(300000)), { maxLength: 30 }), (steps) => {
+      const arenas = [0, 1, 2, 3].map(() => ({ arena: new Arena(), taken: [] }));
+      for (const [index, count] of steps) {
+        arenas[index].taken.push(arenas[index].arena.reserve(count));
+        if (count % 4 !== 0) continue;
+        arenas[index].arena.release();
+        arenas[index].taken = [];
+      }
+      const all = arenas.flatMap(({ taken }) => taken).sort((a, b) => a.address - b.address);
+      all.slice(1).forEach((next, k) => assert.ok(all[k].address + all[k].values.byteLength <= next.address));
+      arenas.forEach((each) => each.arena.release());
+      assert.equal(heapBytesInUse(), before);
+    });
+  });
+});

@@ -1,0 +1,3 @@
+const { cleanUp } = require('./cleanup');
+
+exports.mochaHooks = { afterAll: cleanUp };

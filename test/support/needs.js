@@ -1,0 +1,29 @@
+const { existsSync } = require('node:fs');
+const { delimiter, join, resolve } = require('node:path');
+
+const ROOT = resolve(__dirname, '../..');
+const SHARED_DATA = resolve(ROOT, '../shared/data');
+
+/** One ear of the compact KEMAR set in Debian's csound-data. */
+const csoundData = (rateHz, ear = 'left') => `/usr/share/csound/hrtf/hrtf-${rateHz}-${ear}.dat`;
+
+function which(program) {
+  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
+  return folders.map((folder) => join(folder, program)).find(existsSync);
+}
+
+function isPresent(need) {
+  if (need === 'audify') return existsSync(join(ROOT, 'node_modules/audify/build/Release/audify.node'));
+  return need.startsWith('/') ? existsSync(need) : Boolean(which(need));
+}
+
+/** Skips a test or suite that lacks a program, a path or 'audify', and says which. In CI it fails instead. */
+function needs(context, ...wanted) {
+  const missing = wanted.filter((need) => !isPresent(need));
+  if (missing.length === 0) return;
+  if (process.env.CI) throw new Error(`CI must have ${missing.join(', ')}`);
+  console.log(`      skipped, because this is missing: ${missing.join(', ')}`);
+  context.skip();
+}
+
+module.exports = { ROOT, SHARED_DATA, csoundData, which, needs };

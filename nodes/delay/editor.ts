@@ -1,0 +1,14 @@
+import { describeDelay, table } from '../../engine/tables/delay';
+import { definitionOf } from '../editor/definition';
+
+RED.nodes.registerType(
+  'hrtf-delay',
+  definitionOf(table, {
+    paletteLabel: 'delay',
+    icon: 'hrtf-delay.svg',
+    label(node) {
+      const [delayUs, switchRateHz] = [Number(node.delay), Number(node.switchRate)];
+      return Number.isFinite(delayUs + switchRateHz) ? describeDelay(delayUs, switchRateHz) : '';
+    },
+  }),
+);

@@ -1,0 +1,133 @@
+import { quote, reportOf } from '../../engine/fault';
+import { decode, encode, type Codec, type OscMessage } from './packet';
+import { hasWildcards, matches } from './pattern';
+import type { Receiver } from './receiver';
+import type { Method } from './target';
+
+export type Reply = (packet: DataView, port: number, host: string) => void;
+
+interface Route {
+  address: string;
+  method: Method;
+  receiver: Receiver;
+}
+
+/** The limits below hold for each stretch of this length. */
+const WINDOW_MS = 100;
+/** Work is counted in steps of roughly one message. Past this, only the window's last packet is kept. */
+const MAX_WORK = 20000;
+const BYTES_PER_STEP = 16;
+/** An exception costs as much as this many messages. */
+const ERROR_WORK = 10;
+/** A short query can ask for much, and its sender's address may be forged. */
+const MAX_REPLIES = 2048;
+/** More packets than this for one node are shown as a flood, though none is lost yet. */
+const FLOOD_PACKETS = 150;
+
+const FLOOD = {
+  summary: 'flood',
+  message: 'Far more packets arrive than can be heard, so only the newest values are used. Send at about 50 Hz.',
+};
+
+/** Hands one port's packets to the nodes that they address, and answers queries, at a bounded cost. */
+export class Dispatcher {
+  private receivers: Receiver[] = [];
+  private routes = new Map<string, Route[]>();
+  private window: NodeJS.Timeout | undefined;
+  private work = 0;
+  private replies = 0;
+  private readonly packetCounts = new Map<Receiver, number>();
+  private held: [packet: Buffer, host: string] | null = null;
+
+  constructor(
+    private readonly codec: Codec,
+    private readonly reply: Reply,
+  ) {}
+
+  serve(receivers: Receiver[]): void {
+    this.receivers = receivers;
+    this.routes = new Map();
+    for (const receiver of receivers) {
+      for (const [address, method] of receiver.target.methods) {
+        this.routes.set(address, [...(this.routes.get(address) ?? []), { address, method, receiver }]);
+      }
+    }
+  }
+
+  receive(packet: Buffer, host: string): void {
+    this.window ??= setTimeout(() => this.endWindow(), WINDOW_MS).unref();
+    if (this.work > MAX_WORK) {
+      this.held = [packet, host];
+      return;
+    }
+    this.work += 1 + packet.length / BYTES_PER_STEP;
+    // Another node may have opened the shared socket to the network.
+    const hears = ({ settings }: Receiver): boolean => settings.bind === 'network' || host.startsWith('127.');
+    const addressed = new Set<Receiver>();
+    for (const message of this.messagesIn(packet, hears)) {
+      const routes = this.routesOf(message.address).filter(({ receiver }) => hears(receiver));
+      this.work += routes.length;
+      for (const { receiver } of routes) addressed.add(receiver);
+      if (message.args.length === 0) this.answer(routes, host);
+      else this.apply(routes, message);
+    }
+    // Only now, so that a bundle's changes leave together.
+    for (const receiver of addressed) {
+      this.packetCounts.set(receiver, (this.packetCounts.get(receiver) ?? 0) + 1);
+      receiver.heard();
+    }
+  }
+
+  private messagesIn(packet: Buffer, hears: (receiver: Receiver) => boolean): OscMessage[] {
+    try {
+      return decode(this.codec, packet);
+    } catch (error) {
+      this.work += ERROR_WORK;
+      for (const receiver of this.receivers.filter(hears)) receiver.complain(reportOf(error));
+      return [];
+    }
+  }
+
+  private routesOf(pattern: string): Route[] {
+    if (!hasWildcards(pattern)) return this.routes.get(pattern) ?? [];
+    this.work += this.routes.size;
+    return [...this.routes].flatMap(([address, routes]) => (matches(pattern, address) ? routes : []));
+  }
+
+  private apply(routes: Route[], { address, args }: OscMessage): void {
+    // A wildcard in the last level reaches methods that take other arguments, and is not wrong for that.
+    const named = !hasWildcards(address.slice(address.lastIndexOf('/') + 1));
+    for (const { method, receiver } of routes) {
+      try {
+        method.set(args);
+      } catch (error) {
+        this.work += ERROR_WORK;
+        const message = `${quote(address)} was ignored: ${reportOf(error).message}`;
+        if (named) receiver.complain({ summary: 'bad arguments', message });
+      }
+    }
+  }
+
+  private answer(routes: Route[], host: string): void {
+    const answered = new Set<string>();
+    for (const { address, method, receiver } of routes) {
+      const { replyPort } = receiver.settings;
+      if (!method.get || answered.has(replyPort + address)) continue;
+      answered.add(replyPort + address);
+      if (++this.replies > MAX_REPLIES) receiver.complain(FLOOD);
+      else this.reply(encode(this.codec, { address, args: method.get() }), replyPort, host);
+    }
+  }
+
+  private endWindow(): void {
+    const { held } = this;
+    for (const receiver of this.receivers) {
+      if (held || (this.packetCounts.get(receiver) ?? 0) > FLOOD_PACKETS) receiver.complain(FLOOD);
+    }
+    this.packetCounts.clear();
+    this.window = undefined;
+    this.held = null;
+    this.work = this.replies = 0;
+    if (held) this.receive(...held);
+  }
+}

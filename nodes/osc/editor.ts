@@ -1,0 +1,15 @@
+import { table } from '../../engine/tables/osc';
+import { definitionOf } from '../editor/definition';
+
+RED.nodes.registerType('hrtf-osc', {
+  ...definitionOf(table, {
+    paletteLabel: 'osc',
+    icon: 'hrtf-osc.svg',
+    label: ({ target, object = 1, port = table.parameters.port.default }) =>
+      `${target === 'listener' ? 'OSC listener' : `OSC object ${object}`} :${port}`,
+  }),
+  color: '#f4d58d',
+  inputs: 0,
+  outputs: 2,
+  outputLabels: ['messages for a spatialiser, room or listener', 'events'],
+});

@@ -1,0 +1,73 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Node } from 'node-red';
+import { reportOf } from '../../engine/fault';
+import { parseConfig } from '../../engine/parameters';
+import { table, type OscSettings } from '../../engine/tables/osc';
+import { watchDeploys } from '../host/live-flows';
+import type { Palette } from '../host/palette';
+import { Port } from './port';
+import { Receiver } from './receiver';
+
+/** All OSC nodes and their ports. Ports change only once a deploy has finished, so one that stays loses nothing. */
+class Switchboard {
+  private readonly receivers = new Map<string, Receiver>();
+  private readonly ports = new Map<number, Port>();
+  /** Why each node with bad settings is not listening, until the Catch nodes are there to be told. */
+  private readonly refusals = new Map<Node, unknown>();
+
+  add(node: Node, config: Record<string, unknown>): void {
+    try {
+      this.receiverFor(node.id, parseConfig(table, config)).attach(node);
+    } catch (error) {
+      this.refusals.set(node, error);
+    }
+  }
+
+  /** While nodes are being made again, a message could find nothing at the end of its wire. */
+  pause(): void {
+    for (const receiver of this.receivers.values()) receiver.pause();
+  }
+
+  async settle(): Promise<void> {
+    for (const [node, error] of this.refusals) {
+      const { summary, message } = reportOf(error);
+      node.status({ fill: 'red', shape: 'ring', text: summary });
+      node.error(message, { topic: 'error', payload: summary });
+    }
+    this.refusals.clear();
+    for (const [id, { node }] of this.receivers) if (!node) this.receivers.delete(id);
+    const receivers = [...this.receivers.values()];
+    const wanted = new Set(receivers.map(({ settings }) => settings.port));
+    if (wanted.size + this.ports.size === 0) return;
+    const codec = await import('osc-min');
+    for (const [number, port] of this.ports) {
+      if (wanted.has(number)) continue;
+      port.close();
+      this.ports.delete(number);
+    }
+    for (const number of wanted) {
+      const port = this.ports.get(number) ?? new Port(number, codec);
+      this.ports.set(number, port);
+      port.serve(receivers.filter(({ settings }) => settings.port === number));
+    }
+    for (const receiver of receivers) receiver.resume();
+  }
+
+  private receiverFor(id: string, settings: OscSettings): Receiver {
+    const old = this.receivers.get(id);
+    const receiver = old && isDeepStrictEqual(old.settings, settings) ? old : new Receiver(settings);
+    this.receivers.set(id, receiver);
+    return receiver;
+  }
+}
+
+export function register(palette: Palette): void {
+  const { RED } = palette;
+  const switchboard = new Switchboard();
+  palette.plainNode(table.type, (node, config) => switchboard.add(node, config));
+  watchDeploys(
+    RED,
+    () => switchboard.pause(),
+    () => switchboard.settle().catch((error: unknown) => RED.log.error(`hrtf-osc: ${reportOf(error).message}`)),
+  );
+}

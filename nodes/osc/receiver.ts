@@ -1,0 +1,118 @@
+import type { Node } from 'node-red';
+import type { FaultReport } from '../../engine/fault';
+import type { Status } from '../../engine/protocol';
+import type { OscSettings } from '../../engine/tables/osc';
+import { ListenerTarget } from './listener-target';
+import { ObjectTarget } from './object-target';
+import type { Target } from './target';
+
+/** However fast packets come, a node sends at most one message in this time, with the newest values. */
+const SEND_INTERVAL_MS = 10;
+/** A status of traffic or trouble stands until there has been none for this long. */
+const STATUS_HOLD_MS = 2000;
+const COMPLAINT_INTERVAL_MS = 60000;
+
+/** One node's part of a port. It outlives the node across a deploy, with its state and whatever came meanwhile. */
+export class Receiver {
+  readonly target: Target;
+  /** Null while a deploy makes the node again. */
+  node: Node | null = null;
+  private portFault: FaultReport | null = null;
+  private listening = false;
+  private paused = false;
+  private trouble = '';
+  private troubleAtMs = -Infinity;
+  private heardAtMs = -Infinity;
+  private complainedAtMs = -Infinity;
+  private shown = '';
+  private sendTimer: NodeJS.Timeout | undefined;
+  private statusTimer: NodeJS.Timeout | undefined;
+
+  constructor(readonly settings: OscSettings) {
+    const { target, object, dmax } = settings;
+    this.target = target === 'object' ? new ObjectTarget(object, dmax) : new ListenerTarget(dmax);
+  }
+
+  attach(node: Node): void {
+    this.node = node;
+    this.shown = '';
+    node.on('close', () => {
+      if (this.node === node) this.node = null;
+    });
+  }
+
+  /** A port that is neither listening nor at fault is being opened. */
+  portChanged(listening: boolean, fault: FaultReport | null): void {
+    if (fault && fault.message !== this.portFault?.message) this.raise(fault);
+    this.listening = listening;
+    this.portFault = fault;
+    this.showStatus();
+  }
+
+  /** After a packet that was for this node. */
+  heard(): void {
+    this.heardAtMs = performance.now();
+    this.flush();
+    if (!this.statusTimer) this.showStatus();
+  }
+
+  /** Shows trouble with the traffic, and raises an error for it once a minute at most. */
+  complain(fault: FaultReport): void {
+    const nowMs = performance.now();
+    const showing = nowMs - this.troubleAtMs < STATUS_HOLD_MS;
+    this.trouble = fault.summary;
+    this.troubleAtMs = nowMs;
+    if (!showing) this.showStatus();
+    if (nowMs - this.complainedAtMs < COMPLAINT_INTERVAL_MS) return;
+    this.complainedAtMs = nowMs;
+    this.raise(fault);
+  }
+
+  pause(): void {
+    this.paused = true;
+  }
+
+  resume(): void {
+    this.paused = false;
+    this.flush();
+  }
+
+  private flush(): void {
+    const { node, target, settings } = this;
+    if (!node || this.paused || this.sendTimer) return;
+    const events = Object.entries(target.events).map(([topic, payload]) => ({ topic, payload }));
+    const topic = settings.target === 'object' ? `object/${settings.object}` : 'listener';
+    const control = Object.keys(target.pending).length > 0 ? { topic, payload: target.pending } : null;
+    if (!control && events.length === 0) return;
+    target.pending = {};
+    target.events = {};
+    this.sendTimer = setTimeout(() => {
+      this.sendTimer = undefined;
+      this.flush();
+    }, SEND_INTERVAL_MS).unref();
+    node.send([control, events]);
+  }
+
+  private raise({ summary, message }: FaultReport): void {
+    this.node?.error(message, { topic: 'error', payload: summary });
+  }
+
+  private status(): Status {
+    const nowMs = performance.now();
+    if (this.portFault) return { fill: 'red', text: this.portFault.summary };
+    if (!this.listening) return { fill: 'yellow', text: 'opening' };
+    if (nowMs - this.troubleAtMs < STATUS_HOLD_MS) return { fill: 'yellow', text: this.trouble };
+    if (nowMs - this.heardAtMs < STATUS_HOLD_MS) return { fill: 'green', text: 'receiving' };
+    return { fill: 'grey', text: `${this.settings.bind} :${this.settings.port}` };
+  }
+
+  private showStatus(): void {
+    const { fill, text } = this.status();
+    clearTimeout(this.statusTimer);
+    const passing = this.listening && fill !== 'grey';
+    this.statusTimer = passing ? setTimeout(() => this.showStatus(), STATUS_HOLD_MS / 4).unref() : undefined;
+    if (text === this.shown) return;
+    this.shown = text;
+    this.node?.status({ fill, text, shape: fill === 'red' || fill === 'yellow' ? 'ring' : 'dot' });
+  }
+}

@@ -1,0 +1,62 @@
+import { Fault } from '../../engine/fault';
+import { parseNumber, type Values } from '../../engine/parameters';
+
+/** One OSC address. */
+export interface Method {
+  /** Checks all of the arguments before it changes anything. Throws a Fault. */
+  set(args: unknown[]): void;
+  /** The answer to a query. */
+  get?(): unknown[];
+}
+
+export type Range = readonly [min: number, max: number];
+
+export const ANY: Range = [-Infinity, Infinity];
+export const UNIT: Range = [0, 1];
+export const SIGNED_UNIT: Range = [-1, 1];
+export const HALF_TURN: Range = [-180, 180];
+
+const MAX_TEXT_LENGTH = 128;
+
+export function clamp(value: number, [min, max]: Range): number {
+  return Math.min(Math.max(value, min), max);
+}
+
+/** A method that takes one number for each range, of any OSC type, and clamps it. */
+export function numeric(ranges: Range[], set: (values: number[]) => void, get?: Method['get']): Method {
+  const parse = (args: unknown[]): number[] => {
+    if (args.length !== ranges.length) {
+      throw new Fault('bad arguments', `it takes ${ranges.length} number(s), but came with ${args.length}.`);
+    }
+    return args.map((arg, index) => {
+      const value = typeof arg === 'boolean' || typeof arg === 'bigint' ? Number(arg) : arg;
+      return clamp(parseNumber('argument', value), ranges[index]);
+    });
+  };
+  return { set: (args) => set(parse(args)), get };
+}
+
+/** What one node stands for: the addresses that it answers to, and what they have changed. */
+export abstract class Target {
+  abstract readonly methods: ReadonlyMap<string, Method>;
+  /** Parameters that have changed and are not sent yet, named as the node at the far end of the wire names them. */
+  pending: Values = {};
+  /** What is no parameter of another node, by topic. */
+  events: Values = {};
+
+  protected change(values: Values): void {
+    Object.assign(this.pending, values);
+  }
+
+  /** A method that keeps a text, and announces it as an event. */
+  protected textual(topic: string): Method {
+    let text = '';
+    return {
+      set: ([arg]) => {
+        if (typeof arg !== 'string' && typeof arg !== 'number') throw new Fault('bad arguments', 'it takes a text.');
+        this.events[topic] = text = String(arg).slice(0, MAX_TEXT_LENGTH);
+      },
+      get: () => [text],
+    };
+  }
+}

@@ -1,4 +1,5 @@
 import type { Vector } from '../coordinates';
+import type { DatasetReport } from './report';
 
 /** 0 is the left ear and 1 the right. */
 export type Ear = 0 | 1;
@@ -30,6 +31,7 @@ export interface Dataset extends HrirSet {
   radiusM: number | null;
   /** Measurements at other distances, conditioned with the same gain and filter. Nearest first. */
   shells: (HrirSet & { radiusM: number })[];
+  report: DatasetReport;
 }
 
 export function responseOf(set: HrirSet, index: number, ear: Ear): Float32Array {
@@ -39,4 +41,23 @@ export function responseOf(set: HrirSet, index: number, ear: Ear): Float32Array 
 
 export function directionOf({ directions }: HrirSet, index: number): Vector {
   return [directions[3 * index], directions[3 * index + 1], directions[3 * index + 2]];
+}
+
+/** A set of silent responses in shared memory. */
+export function emptySet(rateHz: number, taps: number, directions: ArrayLike<number>): HrirSet {
+  const count = directions.length / 3;
+  const shared = new Float64Array(new SharedArrayBuffer(8 * directions.length));
+  shared.set(directions);
+  const responses = new Float32Array(new SharedArrayBuffer(4 * 2 * count * taps));
+  return { rateHz, count, taps, directions: shared, responses };
+}
+
+/** A set whose responses are made from this one's, pair by pair. Any that is longer than `taps` is cut. */
+export function mapPairs(set: HrirSet, taps: number, make: (index: number) => (Float32Array | Float64Array)[]): HrirSet {
+  const result = emptySet(set.rateHz, taps, set.directions);
+  for (let index = 0; index < set.count; index++) {
+    const pair = make(index);
+    for (const ear of EARS) responseOf(result, index, ear).set(pair[ear].subarray(0, taps));
+  }
+  return result;
 }

@@ -1,0 +1,78 @@
+// Puts each response's delay into its samples and changes its rate, in one band-limited interpolation.
+import { kaiser, sinc } from '../../dsp/windows';
+import { emptySet, type HrirSet } from '../dataset';
+import { checkSize } from '../limits';
+import type { Measurements } from '../measurements';
+import { onsetOf } from '../onset';
+
+/** The kernel's reach to either side, in samples of the lower rate. With this window, images are 80 dB down. */
+const REACH = 32;
+const KAISER_BETA = 8;
+/** A change of rate is flat up to 88% of the lower Nyquist frequency. */
+const BANDWIDTH = 0.96;
+const PHASES = 256;
+
+/** A windowed sinc, tabulated for fractions of an input sample. */
+class Interpolator {
+  /** In input samples. */
+  readonly reach: number;
+  private readonly rows: Float64Array[];
+
+  constructor(private readonly ratio: number) {
+    const cutoff = ratio === 1 ? 1 : BANDWIDTH * Math.min(1, ratio);
+    const reach = (this.reach = Math.ceil(REACH / Math.min(1, ratio)));
+    // An impulse response keeps its gain, not its height, so more samples mean smaller ones.
+    const weight = (time: number): number => (cutoff / ratio) * sinc(cutoff * time) * kaiser(time / reach, KAISER_BETA);
+    this.rows = Array.from({ length: PHASES + 1 }, (_, phase) =>
+      Float64Array.from({ length: 2 * reach }, (_, tap) => weight(tap - reach + 1 - phase / PHASES)),
+    );
+  }
+
+  run(input: Float32Array, delaySamples: number, output: Float32Array): void {
+    const { reach, rows, ratio } = this;
+    for (let n = 0; n < output.length; n++) {
+      const time = n / ratio - delaySamples;
+      const whole = Math.floor(time);
+      const phase = Math.min((time - whole) * PHASES, PHASES - 1e-9);
+      const below = rows[Math.floor(phase)];
+      const above = rows[Math.floor(phase) + 1];
+      const first = whole - reach + 1;
+      const end = Math.min(2 * reach, input.length - first);
+      let low = 0;
+      let high = 0;
+      for (let tap = Math.max(0, -first); tap < end; tap++) {
+        low += below[tap] * input[first + tap];
+        high += above[tap] * input[first + tap];
+      }
+      output[n] = low + (high - low) * (phase - Math.floor(phase));
+    }
+  }
+}
+
+const responseAt = ({ responses, taps }: HrirSet, at: number): Float32Array => responses.subarray(at * taps, (at + 1) * taps);
+
+/** The sets come out equally long. At their own rate and with whole delays, their samples are unchanged. */
+export function resample(name: string, sets: Measurements[], rateHz: number): HrirSet[] {
+  const ratio = rateHz / sets[0].rateHz;
+  const exact = ratio === 1 && sets.every((set) => set.delaysSamples.every(Number.isInteger));
+  const interpolator = exact ? null : new Interpolator(ratio);
+  const reach = interpolator?.reach ?? 0;
+  // One more delay, the same for all, makes room for negative delays and for the kernel's ringing ahead of an onset.
+  let [lead, longest] = [0, -Infinity];
+  for (const set of sets) {
+    for (const [at, delay] of set.delaysSamples.entries()) {
+      lead = Math.max(lead, Math.ceil(exact ? -delay : reach - delay - onsetOf(responseAt(set, at), 0.05)));
+      longest = Math.max(longest, delay);
+    }
+  }
+  const taps = Math.ceil((lead + longest + sets[0].taps + reach) * ratio);
+  checkSize(`At ${rateHz} Hz and with its delays, ${name}`, sets.reduce((sum, set) => sum + set.count, 0), taps);
+  return sets.map((set) => {
+    const result = emptySet(rateHz, taps, set.directions);
+    for (const [at, delay] of set.delaysSamples.entries()) {
+      if (interpolator) interpolator.run(responseAt(set, at), lead + delay, responseAt(result, at));
+      else responseAt(result, at).set(responseAt(set, at), lead + delay);
+    }
+    return result;
+  });
+}

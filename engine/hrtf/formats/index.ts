@@ -1,0 +1,31 @@
+// Tells the formats apart.
+import { join } from 'node:path';
+import { checkFile, kindOfFile, wrongKind } from '../../io/read-file';
+import { MAX_FILE_BYTES } from '../limits';
+import type { DatasetFile, RepairLog } from '../measurements';
+import { csoundPair, readCsound } from './csound';
+import { isHdf5 } from './hdf5';
+import { KEMAR_LICENCE } from './kemar';
+import { readSofa } from './sofa';
+
+const BUNDLED_PATH = join(__dirname, '../../../../data/MIT_KEMAR_normal_pinna.sofa');
+
+/** Every file that the set at this path is read from. */
+export async function filesOf(path: string): Promise<string[]> {
+  return csoundPair(path) ?? [path || BUNDLED_PATH];
+}
+
+/** An empty path is the bundled KEMAR. Throws a Fault. */
+export async function readDatasetFile(path: string, log: RepairLog, progress?: (share: number) => void): Promise<DatasetFile> {
+  if (!path) return { ...(await readSofa(BUNDLED_PATH, log, progress)), name: 'MIT KEMAR', licence: KEMAR_LICENCE };
+  const { head } = checkFile(path, MAX_FILE_BYTES);
+  if (isHdf5(head)) return readSofa(path, log, progress);
+  const pair = csoundPair(path);
+  if (pair && !kindOfFile(head)) return readCsound(pair);
+  throw wrongKind(
+    path,
+    head,
+    'an HRTF dataset',
+    "Choose a SOFA file, one of Csound's hrtf-RATE-left.dat and -right.dat, or an MIT compact folder.",
+  );
+}

@@ -1,0 +1,68 @@
+// From a file to a dataset: read, repair, resample, condition, fill the gaps, triangulate.
+import { randomUUID } from 'node:crypto';
+import type { Job } from '../io/jobs';
+import { parseConfig } from '../parameters';
+import { table, type DatasetValues } from '../tables/dataset';
+import { condition } from './conditioning';
+import { resample } from './conditioning/resample';
+import { coverageOf } from './coverage';
+import type { Dataset } from './dataset';
+import { readDatasetFile } from './formats';
+import { fillGaps } from './gaps';
+import { RepairLog } from './measurements';
+import { splitByRadius } from './repairs/radii';
+import { correctSides } from './repairs/sides';
+import { usablePairs } from './repairs/usable';
+import { REPORT_VERSION } from './report';
+import { triangulate } from './triangulate';
+
+/** Works on the calling thread; the engine goes through `acquireDataset`. Values left out take their defaults. */
+export async function prepareDataset(
+  given: Partial<DatasetValues>,
+  rateHz: number,
+  progress: (share: number) => void = () => {},
+): Promise<Dataset> {
+  const values = parseConfig(table, given);
+  const log = new RepairLog();
+  const file = await readDatasetFile(values.file, log, (share) => progress(0.25 * share));
+  const { name, convention, licence, attributes, measurements } = file;
+  const usable = usablePairs(values.file, measurements, log);
+  correctSides(file, usable, log);
+  const shells = splitByRadius(measurements, usable, log);
+  progress(0.3);
+  const resampled = resample(name, shells.map((shell) => shell.measurements), rateHz);
+  progress(0.45);
+  const { sets, directTaps, room, polarity, steps } = condition(resampled, values, log);
+  progress(0.85);
+  const [measured, ...others] = sets;
+  const whole = fillGaps(measured, directTaps, polarity, log);
+  return {
+    ...whole,
+    key: randomUUID(),
+    name,
+    measuredCount: measured.count,
+    triangles: await triangulate(whole),
+    directTaps,
+    radiusM: shells[0].radiusM,
+    shells: others.map((set, index) => ({ ...set, radiusM: Number(shells[index + 1].radiusM) })),
+    report: {
+      version: REPORT_VERSION,
+      name,
+      convention,
+      licence,
+      directions: measured.count,
+      coverage: coverageOf(measured),
+      radiiM: shells.flatMap(({ radiusM }) => radiusM ?? []).sort((a, b) => a - b),
+      rateHz: measurements.rateHz,
+      taps: measurements.taps,
+      room,
+      prepared: { rateHz, taps: whole.taps, directions: whole.count, steps },
+      repairs: log.repairs,
+      warnings: log.warnings,
+      attributes,
+    },
+  };
+}
+
+export const run: Job<{ values: DatasetValues; rateHz: number }, Dataset> = ({ values, rateHz }, tools) =>
+  prepareDataset(values, rateHz, (share) => tools.progress(share));

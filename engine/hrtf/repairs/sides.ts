@@ -1,0 +1,44 @@
+// Files are often wrong about which ear is which. The data is not: the nearer ear is the louder and the earlier.
+import { EARS, responseOf } from '../dataset';
+import { energyOf, type DatasetFile, type Measurements, type RepairLog } from '../measurements';
+import { onsetOf } from '../onset';
+
+/** From −1 to 1: how well a cue that should be positive on the left agrees with the directions. */
+function agreement(set: Measurements, usable: number[], cueOf: (index: number) => number): number {
+  const lateral = usable.map((index) => set.directions[3 * index + 1]);
+  const bothSides = lateral.some((y) => y > 0.2) && lateral.some((y) => y < -0.2);
+  const cues = usable.map(cueOf);
+  // Taking out the mean keeps a microphone that is louder or later than the other from counting.
+  const mean = bothSides ? cues.reduce((sum, cue) => sum + cue, 0) / cues.length : 0;
+  const product = cues.reduce((sum, cue, at) => sum + (cue - mean) * lateral[at], 0);
+  const scale = Math.sqrt(energyOf(cues.map((cue) => cue - mean)) * energyOf(lateral));
+  return scale > 1e-9 && lateral.some((y) => Math.abs(y) > 0.2) ? product / scale : 0;
+}
+
+function swapEars(set: Measurements): void {
+  for (let index = 0; index < set.count; index++) {
+    const left = responseOf(set, index, 0).slice();
+    responseOf(set, index, 0).set(responseOf(set, index, 1));
+    responseOf(set, index, 1).set(left);
+    set.delaysSamples.subarray(2 * index, 2 * index + 2).reverse();
+  }
+}
+
+export function correctSides({ measurements: set, declaresRightFirst }: DatasetFile, usable: number[], log: RepairLog): void {
+  const louder = agreement(set, usable, (index) => Math.log(energyOf(responseOf(set, index, 0)) / energyOf(responseOf(set, index, 1))));
+  const earlier = agreement(set, usable, (index) => {
+    const [left, right] = EARS.map((ear) => onsetOf(responseOf(set, index, ear)) + set.delaysSamples[2 * index + ear]);
+    return right - left;
+  });
+  if (louder * earlier < -0.25) {
+    log.warn('The louder ear is the later one, so the levels or the delays in this file are wrong. It plays as it is.');
+  } else if (louder + earlier > -0.5) {
+    if (declaresRightFirst) log.note('ReceiverPosition puts the first ear on the right, but the data was kept as left, right.');
+  } else if (declaresRightFirst) {
+    swapEars(set);
+    log.warn('The right ear is stored first, so the ears were swapped.');
+  } else {
+    for (let index = 0; index < set.count; index++) set.directions[3 * index + 1] *= -1;
+    log.warn('Left and right are mirrored: sources on the left reach the right ear first. The azimuths were reversed.');
+  }
+}

@@ -5,7 +5,10 @@ import type { Coverage } from './report';
 import { evenDirections, nearestTo } from './sphere';
 
 export function coverageOf(set: HrirSet): Coverage {
-  const elevations = Float64Array.from(indicesOf(set), (index) => toPolar(...directionOf(set, index)).elevationDeg).sort();
+  const elevations = Float64Array.from(
+    indicesOf(set),
+    (index) => toPolar(...directionOf(set, index)).elevationDeg,
+  ).sort();
   const gapsDeg = evenDirections(1000).map((probe) => nearestTo(set.directions, probe).angleDeg);
   const poleGapsDeg = [90 + elevations[0], 90 - elevations[set.count - 1]];
   const rounded = (angleDeg: number): number => Math.round(10 * angleDeg) / 10 + 0;

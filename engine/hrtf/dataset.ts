@@ -53,7 +53,11 @@ export function emptySet(rateHz: number, taps: number, directions: ArrayLike<num
 }
 
 /** A set whose responses are made from this one's, pair by pair. Any that is longer than `taps` is cut. */
-export function mapPairs(set: HrirSet, taps: number, make: (index: number) => (Float32Array | Float64Array)[]): HrirSet {
+export function mapPairs(
+  set: HrirSet,
+  taps: number,
+  make: (index: number) => (Float32Array | Float64Array)[],
+): HrirSet {
   const result = emptySet(set.rateHz, taps, set.directions);
   for (let index = 0; index < set.count; index++) {
     const pair = make(index);

@@ -14,11 +14,20 @@ const cache = new SharedCache<Dataset>();
 export async function stampOf(path: string): Promise<string> {
   const stampOfFile = (file: string): Promise<string> =>
     stat(file).then(({ size, mtimeMs, ctimeMs }) => `${size} ${mtimeMs} ${ctimeMs}`, String);
-  return (await filesOf(path).then((files) => Promise.all(files.map(stampOfFile)), (): string[] => [])).join();
+  return (
+    await filesOf(path).then(
+      (files) => Promise.all(files.map(stampOfFile)),
+      (): string[] => [],
+    )
+  ).join();
 }
 
 /** Values left out take their defaults, so `{}` is the bundled KEMAR. */
-export function acquireDataset(given: Partial<DatasetValues>, rateHz: number, onProgress?: (share: number) => void): Lease<Dataset> {
+export function acquireDataset(
+  given: Partial<DatasetValues>,
+  rateHz: number,
+  onProgress?: (share: number) => void,
+): Lease<Dataset> {
   const input = { values: parseConfig(table, given), rateHz };
   let released = false;
   let lease: Lease<Dataset> | undefined;
@@ -26,7 +35,8 @@ export function acquireDataset(given: Partial<DatasetValues>, rateHz: number, on
     if (released) throw new Error('The dataset was let go before it began to load.');
     lease = cache.acquire(
       JSON.stringify([input, stamp]),
-      (_arena, report) => runJob<typeof run>(require.resolve('./prepare'), input, { lane: 'datasets', onProgress: report }),
+      (_arena, report) =>
+        runJob<typeof run>(require.resolve('./prepare'), input, { lane: 'datasets', onProgress: report }),
       onProgress,
     );
     return lease.ready;

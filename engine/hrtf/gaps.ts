@@ -89,7 +89,10 @@ function madePair(set: HrirSet, direction: Vector, directTaps: number, polarity:
   const ears = EARS.map((ear) => {
     const magnitudes = lateral ? means[ear] : means[0].map((left, bin) => (left + means[1][bin]) / 2);
     const direct = signalOf(fromPolar(magnitudes, minimumPhaseOf(magnitudes))).map((sample) => polarity * sample);
-    const delay = Math.min(directTaps - 1, nearerSamples + Math.round(Math.max(0, ear === 0 ? -itdSamples : itdSamples)));
+    const delay = Math.min(
+      directTaps - 1,
+      nearerSamples + Math.round(Math.max(0, ear === 0 ? -itdSamples : itdSamples)),
+    );
     // In a room, the tail is that of the nearest measurement.
     const response = Float64Array.from(responseOf(set, nearest, ear)).fill(0, 0, directTaps);
     response.set(direct.subarray(0, directTaps - delay), delay);
@@ -113,5 +116,8 @@ export function fillGaps(measured: HrirSet, directTaps: number, polarity: number
   const text = `Nothing was measured within 30° of straight ${gaps.map(([name]) => name).join(', ')}, so a pair was made up there.`;
   if (gaps.length > 2) log.warn(text);
   else log.note(text);
-  return appended(set, gaps.map(([, direction]) => madePair(set, direction, directTaps, polarity)));
+  return appended(
+    set,
+    gaps.map(([, direction]) => madePair(set, direction, directTaps, polarity)),
+  );
 }

@@ -53,7 +53,9 @@ export function selectPairs(from: Measurements, indices: readonly number[]): Mea
   const selection = emptyMeasurements(from.rateHz, indices.length, from.taps);
   for (const field of ['directions', 'responses', 'delaysSamples', 'radiiM'] as const) {
     const width = from[field].length / from.count;
-    indices.forEach((index, at) => selection[field].set(from[field].subarray(index * width, (index + 1) * width), at * width));
+    indices.forEach((index, at) =>
+      selection[field].set(from[field].subarray(index * width, (index + 1) * width), at * width),
+    );
   }
   return selection;
 }

@@ -30,7 +30,11 @@ export async function prepareDataset(
   correctSides(file, usable, log);
   const shells = splitByRadius(measurements, usable, log);
   progress(0.3);
-  const resampled = resample(name, shells.map((shell) => shell.measurements), rateHz);
+  const resampled = resample(
+    name,
+    shells.map((shell) => shell.measurements),
+    rateHz,
+  );
   progress(0.45);
   const { sets, directTaps, room, polarity, steps } = condition(resampled, values, log);
   progress(0.85);

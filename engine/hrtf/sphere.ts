@@ -54,7 +54,9 @@ export class Neighbourhood {
   /** Files it under every cell that it reaches into. Cells are twice the reach across, so those are eight. */
   add(direction: Vector): void {
     for (let corner = 0; corner < 8; corner++) {
-      const key = this.cellOf(direction.map((value, axis) => value + ((corner >> axis) & 1 ? this.reach : -this.reach)));
+      const key = this.cellOf(
+        direction.map((value, axis) => value + ((corner >> axis) & 1 ? this.reach : -this.reach)),
+      );
       const cell = this.cells.get(key);
       if (cell) cell.push(direction);
       else this.cells.set(key, [direction]);
@@ -62,7 +64,10 @@ export class Neighbourhood {
   }
 
   hasNear(direction: Vector): boolean {
-    return this.cells.get(this.cellOf(direction))?.some((other) => angleDegOf(dot(other, direction)) < this.radiusDeg) ?? false;
+    return (
+      this.cells.get(this.cellOf(direction))?.some((other) => angleDegOf(dot(other, direction)) < this.radiusDeg) ??
+      false
+    );
   }
 
   private cellOf(point: number[]): number {

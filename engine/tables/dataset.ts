@@ -14,7 +14,12 @@ export const table = {
       hint: 'A SOFA file, either file of a Csound pair, or an MIT compact folder.',
     },
     level: { kind: 'boolean', label: 'Level', default: true, hint: 'Makes every set equally loud.' },
-    equalise: { kind: 'boolean', label: 'Equalise', default: true, hint: 'Removes the colour that all directions share.' },
+    equalise: {
+      kind: 'boolean',
+      label: 'Equalise',
+      default: true,
+      hint: 'Removes the colour that all directions share.',
+    },
     bass: { kind: 'boolean', label: 'Restore bass', default: true, hint: 'Makes the response flat below 300 Hz.' },
     trim: { kind: 'boolean', label: 'Trim', default: true, hint: 'Aligns and shortens the responses.' },
     form: {

@@ -11,7 +11,8 @@ const MAX_PAIR_DB = 30;
 const toDb = (power: number): number => 10 * Math.log10(power);
 
 function loudestPairDb(set: HrirSet): number {
-  const pairOf = (index: number): Float32Array => set.responses.subarray(2 * index * set.taps, 2 * (index + 1) * set.taps);
+  const pairOf = (index: number): Float32Array =>
+    set.responses.subarray(2 * index * set.taps, 2 * (index + 1) * set.taps);
   return toDb(indicesOf(set).reduce((most, index) => Math.max(most, energyOf(pairOf(index)) / 2), 0));
 }
 
@@ -24,7 +25,10 @@ export function level(sets: HrirSet[], weights: Weights, wanted: boolean, log: R
   if (!wanted && meanDb <= MAX_MEAN_DB && loudestDb <= MAX_PAIR_DB) return 0;
   // A set whose energy lies outside the band would otherwise be raised without bound.
   const gainDb = Math.min(-meanDb, MAX_PAIR_DB - loudestDb);
-  if (!wanted) log.warn(`The set is dangerously loud, so it was turned down by ${(-gainDb).toFixed(0)} dB although levelling is off.`);
+  if (!wanted)
+    log.warn(
+      `The set is dangerously loud, so it was turned down by ${(-gainDb).toFixed(0)} dB although levelling is off.`,
+    );
   const gain = 10 ** (gainDb / 20);
   for (const { responses } of sets) for (let at = 0; at < responses.length; at++) responses[at] *= gain;
   return gainDb;

@@ -49,7 +49,8 @@ class Interpolator {
   }
 }
 
-const responseAt = ({ responses, taps }: HrirSet, at: number): Float32Array => responses.subarray(at * taps, (at + 1) * taps);
+const responseAt = ({ responses, taps }: HrirSet, at: number): Float32Array =>
+  responses.subarray(at * taps, (at + 1) * taps);
 
 /** The sets come out equally long. At their own rate and with whole delays, their samples are unchanged. */
 export function resample(name: string, sets: Measurements[], rateHz: number): HrirSet[] {
@@ -66,7 +67,11 @@ export function resample(name: string, sets: Measurements[], rateHz: number): Hr
     }
   }
   const taps = Math.ceil((lead + longest + sets[0].taps + reach) * ratio);
-  checkSize(`At ${rateHz} Hz and with its delays, ${name}`, sets.reduce((sum, set) => sum + set.count, 0), taps);
+  checkSize(
+    `At ${rateHz} Hz and with its delays, ${name}`,
+    sets.reduce((sum, set) => sum + set.count, 0),
+    taps,
+  );
   return sets.map((set) => {
     const result = emptySet(rateHz, taps, set.directions);
     for (const [at, delay] of set.delaysSamples.entries()) {

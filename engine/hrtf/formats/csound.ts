@@ -19,8 +19,14 @@ const RATES = [
 export function csoundPair(path: string): string[] | null {
   const [, before, side, after] = SIDE.exec(basename(path)) ?? [];
   if (!side) return null;
-  const spellings = [['left', 'right'], ['Left', 'Right'], ['LEFT', 'RIGHT']];
-  return spellings.find((pair) => pair.includes(side))?.map((word) => join(dirname(path), before + word + after)) ?? null;
+  const spellings = [
+    ['left', 'right'],
+    ['Left', 'Right'],
+    ['LEFT', 'RIGHT'],
+  ];
+  return (
+    spellings.find((pair) => pair.includes(side))?.map((word) => join(dirname(path), before + word + after)) ?? null
+  );
 }
 
 /** A record is the signed values at 0 Hz and at the Nyquist frequency, then pairs of magnitude and phase. */
@@ -36,7 +42,10 @@ function readEar(path: string, taps: number): Float64Array[] {
     [magnitudes[0], magnitudes[taps / 2]] = [value(0), value(1)];
     for (let bin = 1; bin < taps / 2; bin++) [magnitudes[bin], phases[bin]] = [value(2 * bin), value(2 * bin + 1)];
     if (!phases.every((phase) => Math.abs(phase) < 1000)) {
-      throw new Fault('damaged file', `${path} is damaged, or not Csound HRTF data: record ${record + 1} is no spectrum.`);
+      throw new Fault(
+        'damaged file',
+        `${path} is damaged, or not Csound HRTF data: record ${record + 1} is no spectrum.`,
+      );
     }
     return signalOf(fromPolar(magnitudes, phases));
   });
@@ -54,7 +63,10 @@ export function readCsound(paths: string[]): DatasetFile {
   }
   const missing = paths.find((path) => !existsSync(path));
   if (missing) {
-    throw new Fault('other ear not found', `${missing} was not found. A Csound set needs its left and right files in one folder.`);
+    throw new Fault(
+      'other ear not found',
+      `${missing} was not found. A Csound set needs its left and right files in one folder.`,
+    );
   }
   const [left, right] = paths.map((path) => readEar(path, rate.taps));
   const stored = RIGHT_HALF.map((point, index) => ({ ...point, left: left[index], right: right[index] }));

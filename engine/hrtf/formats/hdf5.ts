@@ -93,7 +93,10 @@ function explain(path: string, sizeBytes: number, error: unknown): Fault {
   if (wantedBytes) return truncated(path, `it has ${sizeBytes} of its ${wantedBytes} bytes`);
   if (sizeBytes < 512) return truncated(path, `it ends after ${sizeBytes} bytes`);
   if (/required filter/.test(message)) {
-    return new Fault('unknown compression', `${path} is compressed with a plug-in filter. Save it with deflate (gzip).`);
+    return new Fault(
+      'unknown compression',
+      `${path} is compressed with a plug-in filter. Save it with deflate (gzip).`,
+    );
   }
   // HDF5 lists its whole call stack, with the cause last.
   const cause = [...message.matchAll(/\(\): (.+)/g)].pop()?.[1] ?? message.slice(0, 100);

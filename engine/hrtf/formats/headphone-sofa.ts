@@ -18,7 +18,10 @@ export function readHeadphoneSofa(path: string): Promise<HeadphoneResponses> {
     const log = new RepairLog();
     const pairs = readPairs(file, log);
     if (!isHeadphoneResponse(file) && (file.variable('SourcePosition')?.length ?? 0) > 3) {
-      throw new Fault('wrong kind of file', `${path} is an HRTF set, not a headphone response. Load it in a dataset node.`);
+      throw new Fault(
+        'wrong kind of file',
+        `${path} is an HRTF set, not a headphone response. Load it in a dataset node.`,
+      );
     }
     const usable = usablePairs(path, pairs, log);
     return {

@@ -16,7 +16,11 @@ export async function filesOf(path: string): Promise<string[]> {
 }
 
 /** An empty path is the bundled KEMAR. Throws a Fault. */
-export async function readDatasetFile(path: string, log: RepairLog, progress?: (share: number) => void): Promise<DatasetFile> {
+export async function readDatasetFile(
+  path: string,
+  log: RepairLog,
+  progress?: (share: number) => void,
+): Promise<DatasetFile> {
   if (!path) return { ...(await readSofa(BUNDLED_PATH, log, progress)), name: 'MIT KEMAR', licence: KEMAR_LICENCE };
   const { head } = checkFile(path, MAX_FILE_BYTES);
   if (isHdf5(head)) return readSofa(path, log, progress);

@@ -14,7 +14,10 @@ function rowsOf(variable: Variable | null, count: number): Vector[] | null {
   const values = variable.read();
   const rows = variable.length / 3;
   const [rowStep, axisStep] = variable.shape[0] === 3 && rows !== 3 ? [1, rows] : [3, 1];
-  return Array.from({ length: rows }, (_, row) => [0, 1, 2].map((axis) => values[row * rowStep + axis * axisStep]) as Vector);
+  return Array.from(
+    { length: rows },
+    (_, row) => [0, 1, 2].map((axis) => values[row * rowStep + axis * axisStep]) as Vector,
+  );
 }
 
 /** Null when the attributes do not say. */
@@ -29,7 +32,10 @@ function metresPerUnit(units = ''): number {
 }
 
 function spread(rows: Vector[], measure: (row: Vector) => number): number {
-  const values = rows.filter(isUsable).map(measure).sort((a, b) => a - b);
+  const values = rows
+    .filter(isUsable)
+    .map(measure)
+    .sort((a, b) => a - b);
   return values[values.length - 1] - values[0];
 }
 
@@ -46,7 +52,10 @@ function sourcesOf(file: Hdf5File, count: number, log: RepairLog): { position: V
   const rows = rowsOf(variable, count);
   if (!variable || !rows) {
     const problem = variable ? `a SourcePosition of shape [${variable.shape.join(', ')}]` : 'no SourcePosition';
-    throw new Fault('no directions', `${file.path} has ${problem}. It needs a row of three for each of its ${count} pairs.`);
+    throw new Fault(
+      'no directions',
+      `${file.path} has ${problem}. It needs a row of three for each of its ${count} pairs.`,
+    );
   }
   const { attributes } = variable;
   const declared = declaresSpherical(attributes);
@@ -55,9 +64,12 @@ function sourcesOf(file: Hdf5File, count: number, log: RepairLog): { position: V
   if (declared === null) log.note(`${reading}, since the file does not say.`);
   else if (declared !== spherical) log.warn(`${reading}, as its values are, although the file says otherwise.`);
   const scale = metresPerUnit(attributes.Units);
-  if (!spherical) return rows.map((row) => ({ position: row.map((value) => value * scale) as Vector, hasRadius: true }));
+  if (!spherical)
+    return rows.map((row) => ({ position: row.map((value) => value * scale) as Vector, hasRadius: true }));
 
-  const fitsRadians = rows.filter(isUsable).every(([azimuth, elevation]) => Math.abs(azimuth) < 6.3 && Math.abs(elevation) < 1.6);
+  const fitsRadians = rows
+    .filter(isUsable)
+    .every(([azimuth, elevation]) => Math.abs(azimuth) < 6.3 && Math.abs(elevation) < 1.6);
   const saysRadians = /rad(ian|\b)/i.test(attributes.Units ?? '');
   const radians = fitsRadians && (saysRadians || (rows.length >= 8 && spread(rows, (row) => row[0]) > 3));
   if (radians && !saysRadians) log.warn('The angles were read as radians, since none is beyond 2π.');
@@ -66,16 +78,28 @@ function sourcesOf(file: Hdf5File, count: number, log: RepairLog): { position: V
   return rows.map(([azimuth, elevation, radius]) => {
     const hasRadius = radius > 0 && radius < 1e9;
     const known = isUsable([azimuth, elevation, 0]);
-    return { position: toVector(known ? azimuth * toDeg : NaN, elevation * toDeg, hasRadius ? radius * scale : 1), hasRadius };
+    return {
+      position: toVector(known ? azimuth * toDeg : NaN, elevation * toDeg, hasRadius ? radius * scale : 1),
+      hasRadius,
+    };
   });
 }
 
 /** One of the listener's vectors for each measurement. Wherever it is not usable, the standard one stands in. */
-function listenerVector(file: Hdf5File, name: string, count: number, standard: Vector, log: RepairLog): (index: number) => Vector {
+function listenerVector(
+  file: Hdf5File,
+  name: string,
+  count: number,
+  standard: Vector,
+  log: RepairLog,
+): (index: number) => Vector {
   const variable = file.variable(name);
   if (!variable) return () => standard;
   // ListenerUp shares the attributes of ListenerView.
-  const attributes = { ...(name === 'ListenerUp' && file.variable('ListenerView')?.attributes), ...variable.attributes };
+  const attributes = {
+    ...(name === 'ListenerUp' && file.variable('ListenerView')?.attributes),
+    ...variable.attributes,
+  };
   const spherical = declaresSpherical(attributes);
   const scale = metresPerUnit(attributes.Units);
   let replaced = false;
@@ -99,7 +123,14 @@ export function readPositions(file: Hdf5File, { count, directions, radiiM }: Mea
     const { position, hasRadius } = sources[index % sources.length];
     const offset = (hasRadius ? position.map((value, axis) => value - placeOf(index)[axis]) : position) as Vector;
     // An up that is parallel to the view defines no frame: the head is then taken to be upright, or facing along x.
-    const frames: Vector[][] = [[viewOf(index), upOf(index)], [viewOf(index), [0, 0, 1]], [[1, 0, 0], [0, 0, 1]]];
+    const frames: Vector[][] = [
+      [viewOf(index), upOf(index)],
+      [viewOf(index), [0, 0, 1]],
+      [
+        [1, 0, 0],
+        [0, 0, 1],
+      ],
+    ];
     const [ahead, left] = frames
       .map(([view, up]) => [normalised(view), cross(normalised(up), normalised(view))])
       .filter(([, side]) => Math.hypot(...side) > 1e-3)[0]

@@ -51,13 +51,19 @@ function readDelays(file: Hdf5File, { count, rateHz, delaysSamples }: Measuremen
   const at = layouts.find(([fits]) => fits)?.[1];
   if (!at) {
     if (values.every((value) => value === 0)) return;
-    throw new Fault('bad delays', `${file.path} has a Data.Delay of shape [${shape.join(', ')}]. It must be [1, 2] or [${count}, 2].`);
+    throw new Fault(
+      'bad delays',
+      `${file.path} has a Data.Delay of shape [${shape.join(', ')}]. It must be [1, 2] or [${count}, 2].`,
+    );
   }
   const isKnown = (value: number): boolean => Math.abs(value) < 1e30;
   if (!values.every(isKnown)) log.warn('Data.Delay holds values that are not numbers, which were taken as 0.');
   const tooLong = values.find((value) => isKnown(value) && Math.abs(value) > MAX_DELAY_S * rateHz);
   if (tooLong) {
-    throw new Fault('bad delays', `${file.path} has a Data.Delay of ${tooLong} samples, and the limit is ${MAX_DELAY_S} s.`);
+    throw new Fault(
+      'bad delays',
+      `${file.path} has a Data.Delay of ${tooLong} samples, and the limit is ${MAX_DELAY_S} s.`,
+    );
   }
   for (let response = 0; response < 2 * count; response++) {
     const value = values[at(response >> 1, response & 1)];
@@ -66,7 +72,12 @@ function readDelays(file: Hdf5File, { count, rateHz, delaysSamples }: Measuremen
   if (delaysSamples.some(Boolean)) log.note('The delays in Data.Delay were put into the responses.');
 }
 
-export function readImpulseResponses(file: Hdf5File, data: Variable, log: RepairLog, progress?: (share: number) => void): Measurements {
+export function readImpulseResponses(
+  file: Hdf5File,
+  data: Variable,
+  log: RepairLog,
+  progress?: (share: number) => void,
+): Measurements {
   const { count, taps } = shapeOf(file, data);
   const measurements = emptyMeasurements(rateOf(file, count), count, taps);
   readDelays(file, measurements, log);

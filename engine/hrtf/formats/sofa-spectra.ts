@@ -79,7 +79,10 @@ export function readTransferFunctions(file: Hdf5File, real: Variable, log: Repai
   const frequenciesHz = axis?.length === bins ? Array.from(axis.read()) : [];
   const rising = frequenciesHz.every((hz, index) => (index === 0 ? hz >= 0 : hz > frequenciesHz[index - 1]));
   if (imaginary?.length !== real.length || frequenciesHz.length < 2 || !rising) {
-    throw new Fault('bad spectra', `${file.path} needs Data.Real and Data.Imag of one shape, and rising frequencies in N.`);
+    throw new Fault(
+      'bad spectra',
+      `${file.path} needs Data.Real and Data.Imag of one shape, and rising frequencies in N.`,
+    );
   }
   const topHz = frequenciesHz[bins - 1];
   const rateHz = checkRate(file.path, Math.round(2 * topHz));
@@ -87,7 +90,9 @@ export function readTransferFunctions(file: Hdf5File, real: Variable, log: Repai
   const even = frequenciesHz.every((hz, index) => Math.abs(hz - frequenciesHz[0] - index * stepHz) < 0.01 * stepHz);
   const half = Math.round(topHz / (even ? stepHz : UNEVEN_STEP_HZ));
   checkSize(file.path, count, Math.max(bins, 2 * half));
-  log.note(`Transfer functions at ${bins} ${even ? '' : 'unevenly spaced '}frequencies were turned into impulse responses.`);
+  log.note(
+    `Transfer functions at ${bins} ${even ? '' : 'unevenly spaced '}frequencies were turned into impulse responses.`,
+  );
 
   const [re, im] = [real, imaginary].map((variable) => {
     const values = new Float32Array(variable.length);

@@ -40,7 +40,8 @@ function groupByRadius({ radiiM }: Measurements, indices: number[]): number[][] 
 export function splitByRadius(set: Measurements, usable: number[], log: RepairLog): Shell[] {
   const known = usable.filter((index) => set.radiiM[index] > 0);
   const unknown = usable.filter((index) => !(set.radiiM[index] > 0));
-  if (known.length > 0 && unknown.length > 0) log.note(`${unknown.length} directions have no distance, and were given that of the rest.`);
+  if (known.length > 0 && unknown.length > 0)
+    log.note(`${unknown.length} directions have no distance, and were given that of the rest.`);
   const groups = groupByRadius(set, known);
   const largest = groups.reduce((best, group) => (group.length >= best.length ? group : best), []);
   const covered = new Neighbourhood(COVERED_DEG);
@@ -53,7 +54,12 @@ export function splitByRadius(set: Measurements, usable: number[], log: RepairLo
   const shells = groups.filter(isShell);
   const main = [...groups.filter((group) => !shells.includes(group)).flat(), ...unknown];
 
-  const kept = [main, ...shells].map((group) => distinct(set, group.toSorted((a, b) => a - b)));
+  const kept = [main, ...shells].map((group) =>
+    distinct(
+      set,
+      group.toSorted((a, b) => a - b),
+    ),
+  );
   const repeats = usable.length - kept.flat().length;
   if (repeats > 0) log.note(`${repeats} repeats of a direction were left out, and the first of each was kept.`);
   return kept.map((indices) => {

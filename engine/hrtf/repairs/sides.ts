@@ -24,8 +24,14 @@ function swapEars(set: Measurements): void {
   }
 }
 
-export function correctSides({ measurements: set, declaresRightFirst }: DatasetFile, usable: number[], log: RepairLog): void {
-  const louder = agreement(set, usable, (index) => Math.log(energyOf(responseOf(set, index, 0)) / energyOf(responseOf(set, index, 1))));
+export function correctSides(
+  { measurements: set, declaresRightFirst }: DatasetFile,
+  usable: number[],
+  log: RepairLog,
+): void {
+  const louder = agreement(set, usable, (index) =>
+    Math.log(energyOf(responseOf(set, index, 0)) / energyOf(responseOf(set, index, 1))),
+  );
   const earlier = agreement(set, usable, (index) => {
     const [left, right] = EARS.map((ear) => onsetOf(responseOf(set, index, ear)) + set.delaysSamples[2 * index + ear]);
     return right - left;
@@ -33,7 +39,8 @@ export function correctSides({ measurements: set, declaresRightFirst }: DatasetF
   if (louder * earlier < -0.25) {
     log.warn('The louder ear is the later one, so the levels or the delays in this file are wrong. It plays as it is.');
   } else if (louder + earlier > -0.5) {
-    if (declaresRightFirst) log.note('ReceiverPosition puts the first ear on the right, but the data was kept as left, right.');
+    if (declaresRightFirst)
+      log.note('ReceiverPosition puts the first ear on the right, but the data was kept as left, right.');
   } else if (declaresRightFirst) {
     swapEars(set);
     log.warn('The right ear is stored first, so the ears were swapped.');

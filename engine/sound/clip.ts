@@ -1,0 +1,60 @@
+import type { Floats } from '../dsp/heap';
+import { clear, copy } from '../dsp/kernels';
+import { BLOCK_FRAMES } from '../protocol';
+import { Feed, scratch } from './sound';
+
+/** Plays samples that lie in the heap. A block is read where it lies, unless it crosses their end. */
+export class ClipFeed extends Feed {
+  protected readonly length: number;
+  /** Where in the samples the next block starts. */
+  private index: number;
+  private readonly leftAddress: number;
+  private readonly rightAddress: number;
+
+  /** @param endFrame Where the sound ends. Until then the samples repeat. */
+  constructor(
+    frame: number,
+    protected readonly samples: readonly Floats[],
+    protected endFrame: number,
+  ) {
+    super(frame);
+    this.length = samples[0].values.length;
+    this.index = (frame % this.length) | 0;
+    this.leftAddress = samples[0].address;
+    this.rightAddress = samples[samples.length - 1].address;
+  }
+
+  next(): boolean {
+    const { index } = this;
+    if (index + BLOCK_FRAMES < this.length && this.frame + BLOCK_FRAMES < this.endFrame) {
+      this.left = this.leftAddress + 4 * index;
+      this.right = this.rightAddress + 4 * index;
+      this.index += BLOCK_FRAMES;
+    } else {
+      this.gather();
+    }
+    this.frame += BLOCK_FRAMES;
+    return true;
+  }
+
+  override skip(frames: number): boolean {
+    this.index = ((this.index + frames) % this.length) | 0;
+    return super.skip(frames);
+  }
+
+  private gather(): void {
+    const frames = Math.max(0, Math.min(BLOCK_FRAMES, this.endFrame - this.frame)) | 0;
+    this.left = scratch[0].address;
+    this.right = scratch[1].address;
+    clear(this.left, BLOCK_FRAMES);
+    clear(this.right, BLOCK_FRAMES);
+    for (let done = 0; done < frames;) {
+      const count = Math.min(frames - done, this.length - this.index);
+      copy(this.left + 4 * done, this.leftAddress + 4 * this.index, count);
+      copy(this.right + 4 * done, this.rightAddress + 4 * this.index, count);
+      this.index = (this.index + count) % this.length;
+      done += count;
+    }
+    this.ended = this.frame + BLOCK_FRAMES >= this.endFrame;
+  }
+}

@@ -1,0 +1,56 @@
+// AIFF and AIFF-C. @audio/decode-aiff reads 8-bit samples as unsigned, which they are not, and cannot seek.
+import { quote } from '../../fault';
+import type { Bytes } from './bytes';
+import { iffChunks, type IffChunk } from './iff';
+import { ENCODINGS, float, pcmReader, signed, type Encoding } from './pcm';
+import { checkLayout, damaged, truncated, type Foreign, type Reader } from './reader';
+
+function encodingOf(compression: string, bits: number): Encoding | null {
+  const size = Math.ceil(bits / 8);
+  switch (compression) {
+    case 'none':
+    case 'twos':
+    case 'sowt':
+      return size >= 1 && size <= 8 ? signed(size, compression === 'sowt') : null;
+    case 'in24':
+      return signed(3, false);
+    case 'in32':
+      return signed(4, false);
+    case 'fl32':
+      return float(4, false);
+    case 'fl64':
+      return float(8, false);
+    case 'raw ':
+      return ENCODINGS.u8;
+    case 'alaw':
+      return ENCODINGS.alaw;
+    case 'ulaw':
+      return ENCODINGS.mulaw;
+    default:
+      return null;
+  }
+}
+
+export function openAiff(bytes: Bytes): Reader | Foreign {
+  const compressed = bytes.read(8, 4).toString('latin1') === 'AIFC';
+  const found = new Map<string, IffChunk>();
+  for (const chunk of iffChunks(bytes, false)) found.set(chunk.id, chunk);
+  const [common, sound] = [found.get('COMM'), found.get('SSND')];
+  if (!common || !sound) {
+    if (bytes.read(4, 4).readUInt32BE() + 8 > bytes.size) throw truncated(bytes);
+    throw damaged(bytes, `it has no ${common ? 'SSND' : 'COMM'} chunk`);
+  }
+  if (Math.max(common.offset + (compressed ? 22 : 18), sound.offset + 8) > bytes.size) throw truncated(bytes);
+  const offset = sound.offset + 8 + bytes.read(sound.offset, 4).readUInt32BE();
+  const fields = bytes.read(common.offset, 22);
+  const channelCount = fields.readUInt16BE(0);
+  // The rate is an 80-bit float.
+  const rateHz = Math.round(fields.readUInt32BE(10) * 2 ** (fields.readUInt16BE(8) - 16383 - 31));
+  checkLayout(bytes, rateHz, channelCount);
+  const compression = compressed ? fields.toString('latin1', 18, 22).toLowerCase() : 'none';
+  const encoding = encodingOf(compression, fields.readUInt16BE(6));
+  if (!encoding) return { foreign: `an AIFF file in the encoding ${quote(compression)}` };
+  // A program that writes to a pipe leaves the number of frames at 0.
+  const length = fields.readUInt32BE(2) * channelCount * encoding.bytes || Math.max(0, bytes.size - offset);
+  return pcmReader(bytes, { rateHz, channelCount, offset, length }, encoding);
+}

@@ -1,0 +1,109 @@
+// Uncompressed samples, as WAV files, AIFF files and raw streams hold them.
+import type { Bytes } from './bytes';
+import type { Chunk, Reader } from './reader';
+
+export interface Encoding {
+  bytes: number;
+  /** The sample at an offset, with full scale at ±1. */
+  read(view: DataView, offset: number): number;
+}
+
+/** Fewer bits than the bytes can hold stand at the top, so the size in bytes is all that matters. */
+export function signed(bytes: number, littleEndian: boolean): Encoding {
+  if (bytes === 1) return { bytes, read: (view, at) => view.getInt8(at) / 2 ** 7 };
+  if (bytes === 2) return { bytes, read: (view, at) => view.getInt16(at, littleEndian) / 2 ** 15 };
+  if (bytes === 3) {
+    const [high, low] = littleEndian ? [1, 0] : [0, 2];
+    return {
+      bytes,
+      read: (view, at) => (view.getInt16(at + high, littleEndian) * 256 + view.getUint8(at + low)) / 2 ** 23,
+    };
+  }
+  // A float cannot hold what lies below the top 32 bits.
+  const top = littleEndian ? bytes - 4 : 0;
+  return { bytes, read: (view, at) => view.getInt32(at + top, littleEndian) / 2 ** 31 };
+}
+
+export function float(bytes: 4 | 8, littleEndian: boolean): Encoding {
+  if (bytes === 4) return { bytes, read: (view, at) => view.getFloat32(at, littleEndian) };
+  return { bytes, read: (view, at) => view.getFloat64(at, littleEndian) };
+}
+
+function byteCode(expand: (code: number) => number): Encoding {
+  const samples = Float32Array.from({ length: 256 }, (_, code) => expand(code) / 2 ** 15);
+  return { bytes: 1, read: (view, at) => samples[view.getUint8(at)] };
+}
+
+/** By the names that ffmpeg gives them. The two laws are those of ITU-T G.711. */
+export const ENCODINGS = {
+  s16le: signed(2, true),
+  s24le: signed(3, true),
+  s32le: signed(4, true),
+  f32le: float(4, true),
+  s16be: signed(2, false),
+  u8: byteCode((code) => (code - 128) * 256),
+  mulaw: byteCode((code) => {
+    const magnitude = ((((~code & 15) << 3) + 132) << ((~code >> 4) & 7)) - 132;
+    return code & 128 ? magnitude : 0 - magnitude;
+  }),
+  alaw: byteCode((code) => {
+    const segment = ((code ^ 0x55) >> 4) & 7;
+    const step = (((code ^ 0x55) & 15) << 4) + 8;
+    return (code & 128 ? 1 : -1) * (segment === 0 ? step : (step + 256) << (segment - 1));
+  }),
+};
+
+/** Splits interleaved frames into channels, in arrays that it uses again. */
+export class Deinterleaver {
+  readonly frameBytes: number;
+  private channels: Chunk;
+
+  constructor(
+    private readonly encoding: Encoding,
+    channelCount: number,
+  ) {
+    this.frameBytes = encoding.bytes * channelCount;
+    this.channels = Array.from({ length: channelCount }, () => new Float32Array(0));
+  }
+
+  /** A part of a frame at the end is left out. */
+  split(data: Uint8Array): Chunk {
+    const { frameBytes } = this;
+    const { bytes, read } = this.encoding;
+    const frames = Math.floor(data.length / frameBytes);
+    const view = new DataView(data.buffer, data.byteOffset, data.length);
+    if (frames > this.channels[0].length) this.channels = this.channels.map(() => new Float32Array(frames));
+    return this.channels.map((samples, channel) => {
+      for (let n = 0, at = channel * bytes; n < frames; n++, at += frameBytes) samples[n] = read(view, at);
+      return samples.subarray(0, frames);
+    });
+  }
+}
+
+/** Where the samples lie in a file, and what they are. */
+export interface Layout {
+  rateHz: number;
+  channelCount: number;
+  offset: number;
+  /** As the header states it, which may be more than the file has. */
+  length: number;
+}
+
+const CHUNK_BYTES = 65536;
+
+export function pcmReader(bytes: Bytes, { rateHz, channelCount, offset, length }: Layout, encoding: Encoding): Reader {
+  const frameBytes = encoding.bytes * channelCount;
+  const frames = Math.max(0, Math.floor(Math.min(length, bytes.size - offset) / frameBytes));
+  const chunkFrames = Math.floor(CHUNK_BYTES / frameBytes);
+  return {
+    ...{ rateHz, channelCount, frames },
+    truncated: frames < Math.floor(length / frameBytes),
+    *chunks(fromFrame) {
+      const deinterleaver = new Deinterleaver(encoding, channelCount);
+      for (let frame = fromFrame; frame < frames; frame += chunkFrames) {
+        const count = Math.min(chunkFrames, frames - frame);
+        yield deinterleaver.split(bytes.read(offset + frame * frameBytes, count * frameBytes));
+      }
+    },
+  };
+}

@@ -1,0 +1,47 @@
+// What every format gives, and the faults that they share.
+import { Fault } from '../../fault';
+import { MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ } from '../limits';
+import type { Bytes } from './bytes';
+
+/** A stretch of sound, one array for each channel. It is valid until the next is asked for. */
+export type Chunk = Float32Array[];
+
+export interface Reader {
+  rateHz: number;
+  channelCount: number;
+  /** As far as the file tells without being decoded; null when it does not. */
+  frames: number | null;
+  /** The file ends before it says it does. */
+  truncated: boolean;
+  chunks(fromFrame: number): Iterable<Chunk> | AsyncIterable<Chunk>;
+}
+
+/** A format that is known but not decoded here, by name. */
+export interface Foreign {
+  foreign: string;
+}
+
+export function truncated({ label }: Pick<Bytes, 'label'>): Fault {
+  return new Fault('truncated file', `${label} is truncated: it ends too soon. Copy or download it again.`);
+}
+
+export function damaged({ label }: Bytes, detail: string): Fault {
+  return new Fault('damaged file', `${label} is damaged: ${detail}. Export it again.`);
+}
+
+export function checkLayout({ label }: Bytes, rateHz: number, channelCount: number): void {
+  if (!(rateHz >= MIN_RATE_HZ && rateHz <= MAX_RATE_HZ)) {
+    const range = `${MIN_RATE_HZ} to ${MAX_RATE_HZ} Hz`;
+    throw new Fault(
+      'bad sample rate',
+      `${label} has a sample rate of ${rateHz} Hz. Convert it to a rate from ${range}.`,
+    );
+  }
+  if (!(channelCount >= 1 && channelCount <= MAX_CHANNELS)) {
+    throw new Fault('bad channel count', `${label} has ${channelCount} channels. Export it with 1 to ${MAX_CHANNELS}.`);
+  }
+}
+
+export function noSamples({ label }: Bytes): Fault {
+  return new Fault('empty file', `${label} is empty: it has a header but no samples. Record or export it again.`);
+}

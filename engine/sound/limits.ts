@@ -1,0 +1,13 @@
+// What a sound may be. Each limit is checked before anything is allocated for it.
+
+export const MIN_RATE_HZ = 1000;
+export const MAX_RATE_HZ = 768000;
+export const MAX_CHANNELS = 64;
+export const MAX_FILE_BYTES = 2 ** 36;
+export const MAX_BUFFER_BYTES = 2 ** 28;
+/** Raw PCM that has arrived at one source and is not yet played. */
+export const MAX_QUEUED_BYTES = 2 ** 26;
+/** Over all channels, for a file that is decoded in one piece and not streamed. */
+export const MAX_WHOLE_SAMPLES = 2 ** 25;
+/** Sounds that one source plays at once. */
+export const MAX_VOICES = 16;

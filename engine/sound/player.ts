@@ -1,0 +1,189 @@
+import { FADE_BLOCKS, Fader } from '../dsp/fader';
+import { mix, scale } from '../dsp/kernels';
+import type { AudioSignal } from '../graph/signals';
+import { MAX_VOICES } from './limits';
+import type { Feed, Sound } from './sound';
+
+/** A sound that is playing, or held by a pause. */
+class Voice {
+  readonly fader = new Fader(0);
+  /** It is fading out for good. */
+  leaving = false;
+  heard = false;
+  /** Takes over from this voice, at the same place, as soon as it has something to play. */
+  heir: { voice: Voice; sinceFrame: number } | null = null;
+  readonly feed: Feed;
+
+  constructor(
+    readonly sound: Sound,
+    frame: number,
+  ) {
+    this.feed = sound.open(frame);
+    sound.hold();
+  }
+
+  get frame(): number {
+    return Math.round(this.feed.frame % this.sound.loopFrames);
+  }
+
+  disinherit(): void {
+    this.heir?.voice.close();
+    this.heir = null;
+  }
+
+  close(): void {
+    this.disinherit();
+    this.feed.close();
+    this.sound.release();
+  }
+}
+
+/** Mixes the voices of one source, and fades each in and out. */
+export class Player {
+  readonly gain = new Fader(1);
+  private voices: Voice[] = [];
+
+  constructor(
+    private readonly output: AudioSignal,
+    private readonly onEnded: () => void,
+  ) {}
+
+  /** True when nothing sounds, not even a fade. */
+  get idle(): boolean {
+    return this.voices.length === 0;
+  }
+
+  /** Where the newest voice is; null when there is none. */
+  get frame(): number | null {
+    return this.staying().at(-1)?.frame ?? null;
+  }
+
+  /** Adds a voice. The oldest gives way when there are too many. */
+  start(sound: Sound, frame: number, fadeBlocks: number): void {
+    // Two starts within one block would only be one sound, twice as loud.
+    this.drop((voice) => voice.sound === sound && !voice.heard);
+    const staying = this.staying();
+    if (staying.length >= MAX_VOICES) this.dismiss(staying[0], FADE_BLOCKS);
+    this.add(new Voice(sound, frame)).fader.moveTo(1, fadeBlocks);
+  }
+
+  /** Carries the newest voice on with another form of its sound. */
+  replace(sound: Sound): void {
+    const voice = this.staying().at(-1);
+    if (!voice) return;
+    voice.disinherit();
+    voice.heir = { voice: new Voice(sound, voice.frame), sinceFrame: voice.feed.frame };
+    this.handOver(voice);
+  }
+
+  /** Fades to 0 for a pause, which holds each voice where it falls silent, and to 1 to go on. */
+  fadeTo(level: number, fadeBlocks: number): void {
+    for (const voice of this.staying()) voice.fader.moveTo(level, level === 0 && !voice.heard ? 0 : fadeBlocks);
+  }
+
+  stop(fadeBlocks: number): void {
+    for (const voice of this.staying()) this.dismiss(voice, fadeBlocks);
+    this.drop((voice) => voice.leaving && voice.fader.to === 0);
+  }
+
+  /** Stops what would never end, and lets the rest ring out. */
+  stopEndless(fadeBlocks: number): void {
+    for (const voice of this.staying()) {
+      if (voice.sound.steady || voice.sound.loopFrames < Infinity) this.dismiss(voice, fadeBlocks);
+    }
+  }
+
+  render(): void {
+    const { voices, output, gain } = this;
+    output.silent = true;
+    gain.advance();
+    for (let index = 0; index < voices.length; index++) {
+      const voice = voices[index];
+      const { feed, fader } = voice;
+      if (feed.ended || (fader.to === 0 && fader.target === 0)) continue;
+      if (!feed.next()) {
+        if (fader.target === 0) fader.moveTo(0, 0);
+        continue;
+      }
+      voice.heard = true;
+      fader.advance();
+      const from = fader.from * gain.from;
+      const to = feed.starving ? 0 : fader.to * gain.to;
+      if (output.silent) {
+        scale(output.left.address, feed.left, from, to);
+        if (output.stereo) scale(output.right.address, feed.right, from, to);
+      } else {
+        mix(output.left.address, feed.left, from, to);
+        if (output.stereo) mix(output.right.address, feed.right, from, to);
+      }
+      output.silent = false;
+      if (feed.starving) {
+        const goesOn = fader.target > 0;
+        fader.moveTo(0, 0);
+        if (goesOn) fader.moveTo(1);
+      }
+    }
+  }
+
+  poll(): void {
+    for (let index = this.voices.length - 1; index >= 0; index--) {
+      const voice = this.voices[index];
+      if (voice.feed.ended || (voice.leaving && voice.fader.to === 0)) {
+        this.finish(voice);
+      } else {
+        voice.feed.poll();
+        if (voice.heir !== null) this.handOver(voice);
+      }
+    }
+  }
+
+  close(): void {
+    this.drop(() => true);
+  }
+
+  private staying(): Voice[] {
+    return this.voices.filter((voice) => !voice.leaving);
+  }
+
+  private add(voice: Voice): Voice {
+    // Long fades and a flood of messages must not pile up voices without end.
+    if (this.voices.length >= 4 * MAX_VOICES) {
+      const faintest = this.voices.reduce((a, b) => (b.leaving && (!a.leaving || b.fader.to < a.fader.to) ? b : a));
+      this.drop((each) => each === faintest);
+    }
+    this.voices.push(voice);
+    this.output.stereo ||= voice.sound.stereo;
+    return voice;
+  }
+
+  private handOver(voice: Voice): void {
+    const { heir, feed, fader } = voice;
+    if (!heir) return;
+    heir.voice.feed.poll();
+    if (!heir.voice.feed.skip(feed.frame - heir.sinceFrame)) return;
+    voice.heir = null;
+    const { target } = fader;
+    if (voice.heard) heir.voice.fader.moveTo(target, FADE_BLOCKS);
+    else Object.assign(heir.voice.fader, fader);
+    this.dismiss(voice, FADE_BLOCKS);
+    this.add(heir.voice);
+  }
+
+  private dismiss(voice: Voice, fadeBlocks: number): void {
+    voice.leaving = true;
+    voice.disinherit();
+    voice.fader.moveTo(0, voice.heard ? fadeBlocks : 0);
+  }
+
+  private finish(voice: Voice): void {
+    this.drop((each) => each === voice);
+    if (!voice.leaving) this.onEnded();
+  }
+
+  private drop(isGone: (voice: Voice) => boolean): void {
+    const gone = this.voices.filter(isGone);
+    this.voices = this.voices.filter((voice) => !gone.includes(voice));
+    for (const voice of gone) voice.close();
+    this.output.stereo = this.voices.some((voice) => voice.sound.stereo);
+  }
+}

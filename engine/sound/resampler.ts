@@ -1,0 +1,116 @@
+// Band-limited interpolation with a Kaiser-windowed sinc, after J. O. Smith. One resampler serves files, which need an
+// exact ratio, and live input, which needs a ratio that drifts and a render thread that allocates nothing.
+import type { Arena, Floats } from '../dsp/heap';
+import { dot } from '../dsp/kernels';
+import { kaiser, sinc } from '../dsp/windows';
+
+/** At the lower of the two rates. The band is flat to 0.9 of its Nyquist frequency, and 100 dB down from there on. */
+const TAPS = 136;
+const CUTOFF = 0.95;
+const KAISER_BETA = 10.4;
+/** Filters for each sample at the lower rate, where the ratio needs more. Those between are interpolated. */
+const MAX_PHASES = 640;
+const INTERPOLATED_PHASES = 320;
+/** How many frames can be written at once. */
+export const WRITE_FRAMES = 4096;
+
+export function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
+}
+
+/** One filter for each phase from 0 to 1, both included. Phase 1 − p is phase p backwards. */
+function designFilters(filters: Float32Array, phases: number, taps: number, band: number): void {
+  for (let phase = 0; 2 * phase <= phases; phase++) {
+    for (let tap = 0; tap < taps; tap++) {
+      const time = tap + 1 - taps / 2 - phase / phases;
+      const index = phase * taps + tap;
+      filters[index] = band * sinc(band * time) * kaiser((2 * time) / taps, KAISER_BETA);
+      filters[filters.length - 1 - index] = filters[index];
+    }
+  }
+}
+
+/** Changes the rate of a stream without delaying it: output frame 0 is input frame 0. */
+export class Resampler {
+  /** How far it looks ahead and back, in input frames. */
+  readonly reach: number;
+  /** Above 1, the input is used up faster than its rate says. Only for a resampler that was made to drift. */
+  speed = 1.0;
+  private readonly phases: number;
+  /** In phases, for each output frame. A whole number where the ratio allows, so that no error builds up. */
+  private readonly step: number;
+  private readonly filters: Floats;
+  private readonly inputs: Floats[];
+  /** The first input frame under the filter, and the fraction beyond it in phases. */
+  private first = 0;
+  private phase = 0.0;
+  private written = 0;
+
+  /** The rates are whole numbers, of which only the ratio counts. */
+  constructor(arena: Arena, channelCount: number, fromRate: number, toRate: number, drifts = false) {
+    const narrowing = Math.min(1, toRate / fromRate);
+    const exactPhases = toRate / greatestCommonDivisor(fromRate, toRate);
+    const exact = !drifts && exactPhases <= MAX_PHASES * narrowing;
+    this.phases = exact ? exactPhases : Math.ceil(INTERPOLATED_PHASES * narrowing);
+    this.step = (this.phases * fromRate) / toRate;
+    this.reach = 2 * Math.ceil(TAPS / narrowing / 4);
+    this.filters = arena.reserve((this.phases + 1) * 2 * this.reach);
+    designFilters(this.filters.values, this.phases, 2 * this.reach, CUTOFF * narrowing);
+    this.inputs = Array.from({ length: channelCount }, () => arena.reserve(2 * (this.reach + WRITE_FRAMES)));
+    this.reset();
+  }
+
+  /** How many output frames what has been written is enough for. */
+  get available(): number {
+    const spare = (this.written - this.first - 2 * this.reach + 1) * this.phases - this.phase;
+    return spare > 0 ? Math.ceil(spare / (this.step * this.speed)) : 0;
+  }
+
+  /** How many input frames can be written now. */
+  get room(): number {
+    return this.inputs[0].values.length - (this.written - this.first);
+  }
+
+  /** Forgets the input. Silence comes before what is written next. */
+  reset(): void {
+    this.first = this.phase = 0;
+    this.written = this.reach - 1;
+    for (const { values } of this.inputs) values.fill(0, 0, this.written);
+  }
+
+  /** Takes as many frames as there is room for, from `offset` on, and returns their number. */
+  write(chunk: readonly Float32Array[], offset = 0): number {
+    const count = Math.min(this.room, chunk[0].length - offset);
+    for (const [channel, { values }] of this.inputs.entries()) {
+      values.copyWithin(0, this.first, this.written);
+      values.set(chunk[channel].subarray(offset, offset + count), this.written - this.first);
+    }
+    this.written += count - this.first;
+    this.first = 0;
+    return count;
+  }
+
+  /** Gives `count` frames, which must be available. Allocates nothing. */
+  read(targets: readonly Float32Array[], count: number): void {
+    const { inputs, phases } = this;
+    const taps = 2 * this.reach;
+    const step = this.step * this.speed;
+    let { first, phase } = this;
+    for (let n = 0; n < count; n++) {
+      const whole = phase | 0;
+      const filter = this.filters.address + 4 * taps * whole;
+      for (let channel = 0; channel < inputs.length; channel++) {
+        const input = inputs[channel].address + 4 * first;
+        const sample = dot(input, filter, taps);
+        targets[channel][n] =
+          phase === whole ? sample : sample + (phase - whole) * (dot(input, filter + 4 * taps, taps) - sample);
+      }
+      phase += step;
+      const frames = (phase / phases) | 0;
+      first += frames;
+      phase -= frames * phases;
+    }
+    this.first = first;
+    this.phase = phase;
+  }
+}

@@ -1,0 +1,62 @@
+// What the player needs of anything that it plays.
+import { permanent } from '../dsp/heap';
+import { BLOCK_FRAMES } from '../protocol';
+
+/** Where a feed builds a block that it does not already hold in one piece. Each block is used before the next is made. */
+export const scratch = [permanent.floats(BLOCK_FRAMES), permanent.floats(BLOCK_FRAMES)] as const;
+
+/** One playing of a sound, block by block at the engine's rate. */
+export abstract class Feed {
+  /** The addresses of the current block. They are the same for a mono sound. */
+  left = scratch[0].address;
+  right = scratch[0].address;
+  /** The current block is the last. */
+  ended = false;
+  /** The next block will be late, so the current one should fade out. */
+  starving = false;
+
+  /** @param frame Where the next block starts. It goes on counting through a loop. */
+  constructor(public frame: number) {}
+
+  /** Moves to the next block, or returns false if that has not arrived. Allocates nothing. */
+  abstract next(): boolean;
+
+  /** Jumps ahead, or returns false if what lies there has not arrived. */
+  skip(frames: number): boolean {
+    this.frame += frames;
+    return true;
+  }
+
+  /** Every few blocks, between renders. */
+  poll(): void {}
+
+  close(): void {}
+}
+
+/** Something that is freed when the last of its holders lets go. Whoever makes it is the first. */
+export class Held {
+  private holders = 1;
+
+  constructor(private readonly free: () => void = () => {}) {}
+
+  hold(): this {
+    this.holders++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.holders === 0) this.free();
+  }
+}
+
+export abstract class Sound extends Held {
+  stereo = false;
+  /** It begins with an onset of its own, which the automatic fade leaves whole. */
+  hasAttack = false;
+  /** It has no beginning to go back to, so playing it again changes nothing. */
+  steady = false;
+  /** The length of one pass, for a sound that loops. */
+  loopFrames = Infinity;
+
+  abstract open(frame: number): Feed;
+}

@@ -1,4 +1,8 @@
-import { parseNumber, type Table, type ValuesOf } from '../parameters';
+import { Fault } from '../fault';
+import { parseNumber, type Table, type Values, type ValuesOf } from '../parameters';
+import { readClockTime } from '../trajectory/cells';
+import { checkVersion } from '../trajectory/keyframes';
+import { keyframesText } from '../trajectory/read';
 import { position, translateCartesian } from './common';
 
 const PLACED = { shape: ['fixed', 'orbit', 'line', 'spiral', 'walk'] };
@@ -6,6 +10,37 @@ const MOVING = { shape: ['orbit', 'line', 'spiral', 'walk', 'keyframes'] };
 const AIMED = { shape: ['line', 'spiral'] };
 const KEYED = { shape: ['keyframes'] };
 const WALKING = { shape: ['walk'] };
+const TIMED = { shape: ['orbit', 'line', 'spiral', 'walk'] };
+const MIN_PERIOD_S = 0.01;
+
+/** A payload that no topic names: a table or list of keyframes, or the name of a file of them. */
+function unnamed(payload: unknown): string | undefined {
+  if (Array.isArray(payload) || payload instanceof Uint8Array) return 'keyframes';
+  if (typeof payload !== 'string') return undefined;
+  if (/^\[|[\r\n]/.test(payload.trim())) return 'keyframes';
+  return /\.(csv|tsv|txt|json)$/i.test(payload.trim()) ? 'file' : undefined;
+}
+
+/** Keyframes and files bring their shape with them, and each takes the place of the other. */
+function translate(named: Record<string, unknown>, current: Values): Record<string, unknown> {
+  if ('keyframes' in named) {
+    const { version, ...rest } = named;
+    checkVersion(version);
+    return { shape: 'keyframes', file: '', ...rest };
+  }
+  if (Object.values(named).some(Array.isArray)) return translate({ keyframes: named }, current);
+  return named.file ? { shape: 'keyframes', ...named } : translateCartesian(named, current);
+}
+
+function check({ shape, period }: Values): void {
+  if (!TIMED.shape.includes(String(shape)) || Math.abs(Number(period)) >= MIN_PERIOD_S) return;
+  throw new Fault('bad period', `period must be at least ${MIN_PERIOD_S} s. To stand still, pause or set speed to 0.`);
+}
+
+function parseSeek(time: unknown): number {
+  const timeS = typeof time === 'string' ? readClockTime(time.trim()) : null;
+  return parseNumber('seek', timeS ?? time, { min: 0, max: 1e10, unit: 's, or m:ss' });
+}
 
 export const table = {
   type: 'hrtf-trajectory',
@@ -52,13 +87,14 @@ export const table = {
       max: 1e7,
       unit: 's',
       hint: 'The time for one turn, for the whole line, or for one step of the walk.',
-      shownWhen: { shape: ['orbit', 'line', 'spiral', 'walk'] },
+      shownWhen: TIMED,
     },
     keyframes: {
       kind: 'text',
       label: 'Keyframes',
       default: '',
       multiline: true,
+      parse: keyframesText,
       placeholder: 'time, azimuth, elevation\n0, 0, 0\n2, 90, 30',
       shownWhen: KEYED,
     },
@@ -133,13 +169,10 @@ export const table = {
       hint: 'As messages from the last output. The position wire does not need them.',
     },
   },
-  commands: {
-    play: {},
-    pause: {},
-    stop: {},
-    seek: { parse: (timeS) => parseNumber('seek', timeS, { min: 0, max: 1e10, unit: 's' }) },
-  },
-  translate: translateCartesian,
+  commands: { play: {}, pause: {}, stop: {}, seek: { parse: parseSeek } },
+  unnamed,
+  translate,
+  check,
 } as const satisfies Table;
 
 export type TrajectorySettings = ValuesOf<typeof table>;

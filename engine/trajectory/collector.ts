@@ -1,0 +1,88 @@
+// Checks keyframes one by one, whichever form they come from, and lays them out in rows.
+import { toPolar } from '../coordinates';
+import { MAX_DISTANCE_M } from '../tables/common';
+import type { Quantity } from './columns';
+import { AZIMUTH, CUTS, DISTANCE, EASING, ELEVATION, ROW_LENGTH, TIME } from './keyframes';
+import { badKeyframes, MAX_KEYFRAMES, MAX_TIME_S, tooManyKeyframes, type Keyframes } from './keyframes';
+
+export type Keyframe = Partial<Record<Quantity, number>>;
+
+const MAX_ANGLE_DEG = 1e9;
+
+function inRange(where: string, name: string, value: number, min: number, max: number, unit: string): number {
+  if (value >= min && value <= max) return value;
+  throw badKeyframes(where, `has the ${name} ${value}${unit}, which must be from ${min} to ${max}${unit}.`);
+}
+
+export class Collector {
+  readonly ignored = new Set<string>();
+  private readonly rows: Float64Array;
+  private end = 0;
+  private cartesian = false;
+  private heightM = 0;
+
+  /** `capacity` is at least the number of keyframes to come. */
+  constructor(capacity: number) {
+    this.rows = new Float64Array(Math.min(capacity, MAX_KEYFRAMES) * ROW_LENGTH);
+  }
+
+  /** An elevation, a distance or a z that is left out stays as it was. */
+  add(keyframe: Keyframe, where: string): void {
+    const { rows, end } = this;
+    if (end === rows.length) throw tooManyKeyframes();
+    const cartesian = keyframe.x !== undefined;
+    if (end === 0) this.cartesian = cartesian;
+    if (cartesian !== this.cartesian) throw badKeyframes(where, 'mixes angles with x, y and z. Keep to one kind.');
+    if (end > 0) rows.copyWithin(end, end - ROW_LENGTH, end);
+    else rows[DISTANCE] = NaN;
+    this.setTime(keyframe.time ?? NaN, where);
+    if (cartesian) this.setPoint(keyframe, where);
+    else this.setAngles(keyframe, where);
+    rows[end + EASING] = keyframe.easing ?? -1;
+    this.end += ROW_LENGTH;
+  }
+
+  finish(clockwise = false): Keyframes {
+    if (this.end === 0) throw badKeyframes('There is no keyframe.', 'Add a row with a time and a position.');
+    const rows = this.rows.subarray(0, this.end);
+    // Keyframes before the first distance take that one.
+    for (let row = rows.length - 2 * ROW_LENGTH; row >= 0; row -= ROW_LENGTH) {
+      if (Number.isNaN(rows[row + DISTANCE])) rows[row + DISTANCE] = rows[row + ROW_LENGTH + DISTANCE];
+    }
+    return { rows, cartesian: this.cartesian, clockwise, ignored: [...this.ignored].slice(0, 10) };
+  }
+
+  private setTime(timeS: number, where: string): void {
+    const { rows, end } = this;
+    if (!(timeS >= 0 && timeS <= MAX_TIME_S)) {
+      throw badKeyframes(where, `has the time ${timeS} s. Count from 0 at the path's start, up to ${MAX_TIME_S} s.`);
+    }
+    const earlierS = rows[end + TIME];
+    if (timeS < earlierS) {
+      throw badKeyframes(where, `goes back in time, from ${earlierS} s to ${timeS} s. Put the keyframes in order.`);
+    }
+    if (end > ROW_LENGTH && timeS === rows[end - 2 * ROW_LENGTH + TIME]) {
+      throw badKeyframes(where, `is the third keyframe at ${timeS} s. Two make a jump; give this one its own time.`);
+    }
+    if (end > 0 && timeS === earlierS) rows[end + CUTS]++;
+    rows[end + TIME] = timeS;
+  }
+
+  private setAngles({ azimuth = NaN, elevation, distance }: Keyframe, where: string): void {
+    const { rows, end } = this;
+    rows[end + AZIMUTH] = inRange(where, 'azimuth', azimuth, -MAX_ANGLE_DEG, MAX_ANGLE_DEG, '°');
+    if (elevation !== undefined) {
+      rows[end + ELEVATION] = inRange(where, 'elevation', elevation, -MAX_ANGLE_DEG, MAX_ANGLE_DEG, '°');
+    }
+    if (distance !== undefined) rows[end + DISTANCE] = inRange(where, 'distance', distance, 0, MAX_DISTANCE_M, ' m');
+  }
+
+  private setPoint({ x = NaN, y = NaN, z = this.heightM }: Keyframe, where: string): void {
+    const { rows, end } = this;
+    const { azimuthDeg, elevationDeg, distanceM } = toPolar(x, y, z);
+    this.heightM = z;
+    rows[end + AZIMUTH] = azimuthDeg;
+    rows[end + ELEVATION] = elevationDeg;
+    rows[end + DISTANCE] = inRange(where, 'distance', distanceM, 0, MAX_DISTANCE_M, ' m');
+  }
+}

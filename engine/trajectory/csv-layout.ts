@@ -1,0 +1,99 @@
+// Finds how a table of keyframes is laid out: its delimiter, its columns and where its rows start.
+import Papa from 'papaparse';
+import { quote } from '../fault';
+import { readQuantity } from './cells';
+import { columnOf, isCartesian, quantityOf, type Column } from './columns';
+import { badKeyframes } from './keyframes';
+
+export interface Layout {
+  delimiter: string;
+  /** Empty when there is no header. */
+  headings: string[];
+  columns: (Column | null)[];
+  /** From 0: the first line after the header. */
+  firstLine: number;
+}
+
+/** The comma comes after those that go with decimal commas, and the space, which is in every title, comes last. */
+const DELIMITERS = [';', '\t', '|', ',', ' '];
+const UNHEADED: Column[] = (['time', 'azimuth', 'elevation'] as const).map((quantity) => ({ quantity, scale: 1 }));
+
+export const isComment = (firstCell: string): boolean => /^(#|\/\/|%)/.test(firstCell);
+
+/** Makes columns that are lined up with spaces into cells, and lets a quoted cell follow a space. */
+export function prepare(text: string, delimiter: string): string {
+  if (delimiter !== ' ') return text.replace(/(?<=[,;|]) +(?=")/g, '');
+  return text
+    .replace(/[ \t]+/g, ' ')
+    .replace(/^ | $| (?=[([°])|(?<=^#) /gm, '')
+    .replace(/(?<=\d) (?=(s|ms|m|cm|deg)\b)/g, '');
+}
+
+/** Trimmed, and without the empty ones at the end. */
+export function tidyCells(cells: string[]): string[] {
+  const trimmed = cells.map((cell) => cell.trim());
+  while (trimmed.at(-1) === '') trimmed.pop();
+  return trimmed;
+}
+
+function cellsOf(line: string, delimiter: string): string[] {
+  return tidyCells(Papa.parse<string[]>(prepare(line, delimiter), { delimiter }).data[0] ?? []);
+}
+
+function isNumeric(cells: string[]): boolean {
+  return cells.length > 1 && cells.every((cell, index) => readQuantity(cell, UNHEADED[Math.min(index, 1)]));
+}
+
+function isHeader(cells: string[]): boolean {
+  const named = cells.map(quantityOf);
+  return named.includes('time') && (named.includes('azimuth') || named.includes('x'));
+}
+
+function headed(headings: string[], line: number, delimiter: string): Layout {
+  const columns = headings.map((heading) => columnOf(heading, `Row ${line + 1}`));
+  isCartesian(columns, `Row ${line + 1}`);
+  return { delimiter, headings, columns, firstLine: line + 1 };
+}
+
+function unheaded(rows: string[][], line: number, delimiter: string): Layout {
+  const above = rows.slice(0, line).findLastIndex((cells) => cells.length > 0 && !isComment(cells[0]));
+  // A row of cells above the numbers is a header that lacks something, or a keyframe with a mistake in it.
+  if (rows[above]?.length > 1 && (delimiter !== ' ' || rows[above].length === rows[line].length)) {
+    if (!readQuantity(rows[above][0], UNHEADED[0])) return headed(rows[above], above, delimiter);
+    return unheaded([...rows.slice(0, above), rows[line]], above, delimiter);
+  }
+  if (rows[line].length > UNHEADED.length) {
+    throw badKeyframes(
+      `Row ${line + 1}`,
+      `has ${rows[line].length} numbers and no header to say what they are. ` +
+        'Put "time,azimuth,elevation,distance" or "time,x,y,z" above it.',
+    );
+  }
+  return { delimiter, headings: [], columns: UNHEADED.slice(0, rows[line].length), firstLine: line };
+}
+
+/** `lines` are the first of the text. Whatever stands above the header is a title. */
+export function layoutOf(lines: string[]): Layout {
+  const readings = DELIMITERS.map((delimiter) => {
+    const rows = lines.map((line) => cellsOf(line, delimiter));
+    return { delimiter, rows, firstNumbers: rows.findIndex(isNumeric) };
+  });
+  for (const { delimiter, rows } of readings) {
+    const first = rows.findIndex(isHeader);
+    if (first < 0) continue;
+    // A title may name the columns too. The header is the last such row before any that starts with a digit.
+    const data = rows.findIndex((cells, line) => line > first && /^\d/.test(cells[0] ?? ''));
+    const line = data < 0 ? first : rows.slice(0, data).findLastIndex(isHeader);
+    return headed(rows[line], line, delimiter);
+  }
+  const numeric = readings.find(({ firstNumbers }) => firstNumbers >= 0);
+  if (numeric) return unheaded(numeric.rows, numeric.firstNumbers, numeric.delimiter);
+  const line = Math.max(
+    0,
+    lines.findIndex((text) => text.trim() && !isComment(text.trim())),
+  );
+  throw badKeyframes(
+    `Row ${line + 1}`,
+    `is ${quote(lines[line])}, and no keyframes follow. Start with a header such as "time,azimuth,elevation".`,
+  );
+}

@@ -24,12 +24,17 @@ for (let phase = 0; phase <= PHASES; phase++) {
   );
 }
 const TABLE = table.address;
-const SCRATCH = permanent.floats(TAPS).address;
+const SCRATCH = permanent.floats(2 * TAPS).address;
 
 /** A delay that glides sample by sample from one value to the next over a block. */
 export class DelayTap {
   from = 0.5;
   to = 0.5;
+}
+
+/** Delays the block at `source`, which must have enough samples before it. The caller keeps the tap in range. */
+export function readDelayed(target: number, source: number, tap: DelayTap): void {
+  fractionalDelay(target, source, tap.from, tap.to, TABLE, SCRATCH);
 }
 
 /** The recent past of one signal, read a block at a time at any delay. */
@@ -63,6 +68,12 @@ export class DelayLine {
     const from = Math.min(Math.max(tap.from, MIN_DELAY_SAMPLES), this.maxDelaySamples);
     const to = Math.min(Math.max(tap.to, MIN_DELAY_SAMPLES), this.maxDelaySamples);
     fractionalDelay(target, this.addressAt(0), from, to, TABLE, SCRATCH);
+  }
+
+  /** Takes over the past of a line of the same length. */
+  copyFrom(other: DelayLine): void {
+    this.head = other.head;
+    copy(this.ring.address, other.ring.address, 2 * this.ringFrames);
   }
 
   clear(): void {

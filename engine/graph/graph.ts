@@ -78,7 +78,7 @@ export class Graph implements Context {
       const values = changes.get(unit);
       if (!values) continue;
       this.guard(unit, () => unit.rewired());
-      this.apply(unit, values);
+      this.apply(unit, values, false);
       const state = resume[unit.id]?.state;
       if (state !== undefined) this.guard(unit, () => unit.restore(state));
     }
@@ -88,7 +88,7 @@ export class Graph implements Context {
   control(id: string, { values, commands }: Control): void {
     const unit = this.unit(id);
     if (!unit) return;
-    this.apply(unit, values);
+    this.apply(unit, values, true);
     for (const [name, argument] of commands) this.guard(unit, () => unit.command(name, argument));
   }
 
@@ -152,10 +152,10 @@ export class Graph implements Context {
     return absent;
   }
 
-  private apply(unit: Unit, values: Values): void {
+  private apply(unit: Unit, values: Values, byMessage: boolean): void {
     const names = new Set(Object.keys(values));
     Object.assign(unit.values, values);
-    if (names.size > 0) this.guard(unit, () => unit.changed(names));
+    if (names.size > 0) this.guard(unit, () => unit.changed(names, byMessage));
   }
 
   private connect({ unit, description }: Entry): void {

@@ -65,7 +65,7 @@ export abstract class Unit<V extends object = object> {
   abstract render(): void;
 
   /** The named entries of `values` are new, from a deploy or a message. */
-  changed(_names: ReadonlySet<string>): void {}
+  changed(_names: ReadonlySet<string>, _byMessage: boolean): void {}
 
   /** The wires into it have changed, or a unit at their far end has announced something. */
   rewired(): void {}

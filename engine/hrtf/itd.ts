@@ -1,0 +1,118 @@
+// Ways to find the interaural time difference of a measured pair (Plogsties et al., sections 2 and 6).
+// Every ITD is in samples, and positive when the left ear is first.
+import { magnitudesOf, minimumPhaseOf, nextPowerOfTwo, signalOf, spectrumOf, type Spectrum } from '../dsp/spectrum';
+
+type Response = Float32Array | Float64Array;
+type Estimator = (left: Response, right: Response, rateHz: number) => number;
+
+const ONSET_SHARE = 0.05;
+const UPSAMPLING = 4;
+
+/** The response with its minimum phase taken out: what is left is a delay and an all-pass. */
+function excessSpectrum(response: Response, size: number, bins: number): Spectrum {
+  const spectrum = spectrumOf(response, size);
+  const minimum = minimumPhaseOf(magnitudesOf(spectrum));
+  const { re, im } = spectrum;
+  for (let bin = 0; bin < bins; bin++) {
+    const [cos, sin] = [Math.cos(minimum[bin]), Math.sin(minimum[bin])];
+    [re[bin], im[bin]] = [re[bin] * cos + im[bin] * sin, im[bin] * cos - re[bin] * sin];
+  }
+  return spectrum;
+}
+
+/** a · conj(b), padded with zeros to `bins`. */
+function crossSpectrum(a: Spectrum, b: Spectrum, bins = a.re.length): Spectrum {
+  const [re, im] = [new Float64Array(bins), new Float64Array(bins)];
+  for (let bin = 0; bin < Math.min(bins, a.re.length); bin++) {
+    re[bin] = a.re[bin] * b.re[bin] + a.im[bin] * b.im[bin];
+    im[bin] = a.im[bin] * b.re[bin] - a.re[bin] * b.im[bin];
+  }
+  return { re, im };
+}
+
+/**
+ * The slope of a straight line through the phase from bin `first` on, in radians per bin. The line is fitted to what
+ * is left over from a first guess, modulo 2π, so that the full turn of phase at a sharp null does not tilt it.
+ */
+function phaseSlope({ re, im }: Spectrum, first: number): number {
+  const count = re.length - first;
+  if (count < 2) return 0;
+  const sumOver = (term: (bin: number) => number, from = first): number => {
+    let sum = 0;
+    for (let bin = from; bin < re.length; bin++) sum += term(bin);
+    return sum;
+  };
+  const phases = re.map((value, bin) => Math.atan2(im[bin], value));
+  let slope = Math.atan2(
+    sumOver((bin) => im[bin] * re[bin - 1] - re[bin] * im[bin - 1], first + 1),
+    sumOver((bin) => re[bin] * re[bin - 1] + im[bin] * im[bin - 1], first + 1),
+  );
+  const offset = (bin: number): number => bin - first - (count - 1) / 2;
+  for (let pass = 0; pass < 3; pass++) {
+    const rest = phases.map((phase, bin) => phase - slope * offset(bin));
+    const mean = Math.atan2(
+      sumOver((bin) => Math.sin(rest[bin])),
+      sumOver((bin) => Math.cos(rest[bin])),
+    );
+    const error = (bin: number): number =>
+      rest[bin] - mean - 2 * Math.PI * Math.round((rest[bin] - mean) / (2 * Math.PI));
+    slope += sumOver((bin) => error(bin) * offset(bin)) / sumOver((bin) => offset(bin) ** 2);
+  }
+  return slope;
+}
+
+/** The difference in group delay of the two excess phases, from a straight line over a band. */
+export function excessPhaseFit(lowHz: number, highHz: number): Estimator {
+  return (left, right, rateHz) => {
+    const size = nextPowerOfTwo(Math.max(4 * left.length, rateHz / 50));
+    const bins = Math.min(size / 2, Math.floor((highHz * size) / rateHz)) + 1;
+    const cross = crossSpectrum(excessSpectrum(left, size, bins), excessSpectrum(right, size, bins), bins);
+    return (phaseSlope(cross, Math.ceil((lowHz * size) / rateHz)) * size) / (2 * Math.PI);
+  };
+}
+
+/** Where a signal with this spectrum peaks, between samples. Its second half counts as negative time. */
+function peakTime({ re, im }: Spectrum, score: (value: number) => number): number {
+  const bins = UPSAMPLING * (re.length - 1) + 1;
+  const padded = { re: new Float64Array(bins), im: new Float64Array(bins) };
+  padded.re.set(re);
+  padded.im.set(im);
+  const signal = signalOf(padded).map(score);
+  const size = signal.length;
+  let best = 0;
+  for (let n = 1; n < size; n++) if (signal[n] > signal[best]) best = n;
+  const [before, after] = [signal[(best + size - 1) % size], signal[(best + 1) % size]];
+  const between = (0.5 * (before - after)) / (before - 2 * signal[best] + after) || 0;
+  return ((best > size / 2 ? best - size : best) + between) / UPSAMPLING;
+}
+
+/** Kistler and Wightman: the peak of the cross-correlation of the measured pair. */
+const correlation: Estimator = (left, right) => {
+  const size = nextPowerOfTwo(2 * left.length);
+  return peakTime(crossSpectrum(spectrumOf(right, size), spectrumOf(left, size)), (value) => value);
+};
+
+/** Sandvad and Hammershøi: the first sample above 5% of the response's peak. */
+export function onsetSamples(response: Response): number {
+  let top = 0;
+  for (const sample of response) top = Math.max(top, Math.abs(sample));
+  return response.findIndex((sample) => Math.abs(sample) >= ONSET_SHARE * top);
+}
+
+/** When one response arrives: the delay that best lays its minimum-phase version on it. */
+export function arrivalSamples(response: Response): number {
+  const size = nextPowerOfTwo(2 * response.length);
+  return peakTime(excessSpectrum(response, size, size / 2 + 1), Math.abs);
+}
+
+export const ITD_ESTIMATORS = {
+  // The paper takes the value at 0 Hz and allows any up to 1500 Hz. Below 200 Hz a measured set has too little signal.
+  excess: excessPhaseFit(200, 1500),
+  correlation,
+  onset: (left, right) => onsetSamples(right) - onsetSamples(left),
+  // Jot et al., and Huopaniemi and Smith.
+  'fit-high': excessPhaseFit(1000, 5000),
+  'fit-low': excessPhaseFit(500, 2000),
+} as const satisfies Record<string, Estimator>;
+
+export type ItdEstimator = keyof typeof ITD_ESTIMATORS;

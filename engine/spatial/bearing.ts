@@ -1,0 +1,121 @@
+import { RADIANS_PER_DEGREE, toPolar, wrapDeg } from '../coordinates';
+import { PositionSignal, type PoseSignal } from '../graph/signals';
+import { Glide } from './glide';
+
+/** Inside this distance a source is lifted, so that a path through the head's centre arches over it. */
+const HEAD_ZONE_M = 0.15;
+/** No direction turns by more than this in a block, whatever its wires do. */
+const MAX_TURN = 12 * RADIANS_PER_DEGREE;
+const COS_MAX_TURN = Math.cos(MAX_TURN);
+const SIN_MAX_TURN = Math.sin(MAX_TURN);
+
+/** Where a source is as the listener's head sees it, block by block, with every jump smoothed away. */
+export class Bearing {
+  /** A unit vector from the head. */
+  readonly direction = Float64Array.of(1, 0, 0);
+  /** From the head; NaN for a source that has only a direction, and so ignores where the listener stands. */
+  distanceM = NaN;
+  /** Where the source is in the room: a unit vector when it has no distance. */
+  readonly roomM = new Float64Array(3);
+  /** Whether `direction` differs from the last block's. */
+  moved = true;
+  /** Set while the unit's own parameters have taken over from its position wire. */
+  manual = false;
+  wired: PositionSignal | null = null;
+  pose: PoseSignal | null = null;
+  readonly glide: Glide;
+  private readonly own = new PositionSignal();
+  private followed: PositionSignal | null = null;
+  private jumps = 0;
+  private readonly wanted = new Float64Array(3);
+  /** Azimuth and elevation as last seen, each with its cosine and sine. */
+  private readonly angles = new Float64Array(6).fill(NaN);
+
+  constructor(rateHz: number) {
+    this.glide = new Glide(rateHz);
+  }
+
+  /** Sets the position that applies without a wire. */
+  place(values: { azimuth: number; elevation: number; distance: number | null }): void {
+    this.own.azimuthDeg = wrapDeg(values.azimuth);
+    this.own.elevationDeg = wrapDeg(values.elevation);
+    this.own.distanceM = values.distance ?? NaN;
+    this.own.jumps++;
+  }
+
+  /** Once a block. */
+  advance(): void {
+    const first = this.followed === null;
+    const signal = this.wired === null || this.manual ? this.own : this.wired;
+    this.glide.advance(signal, signal !== this.followed || signal.jumps !== this.jumps);
+    this.followed = signal;
+    this.jumps = signal.jumps;
+    this.placeInRoom();
+    this.lookFromHead();
+    this.turn(first);
+  }
+
+  /** For the sidebar. */
+  describe(): object {
+    const { direction, pose, manual } = this;
+    const { value } = this.glide;
+    const orNull = (distanceM: number): number | null => (Number.isNaN(distanceM) ? null : distanceM);
+    const seen = { ...toPolar(direction[0], direction[1], direction[2]), distanceM: orNull(this.distanceM), manual };
+    if (!pose) return seen;
+    const room = { azimuthDeg: wrapDeg(value[0]), elevationDeg: value[1], distanceM: orNull(value[2]) };
+    return { ...seen, room, axes: [...pose.axes], listenerM: [...pose.positionM] };
+  }
+
+  private placeInRoom(): void {
+    const { angles, roomM } = this;
+    const { value } = this.glide;
+    for (let axis = 0; axis < 2; axis++) {
+      if (angles[3 * axis] === value[axis]) continue;
+      angles[3 * axis] = value[axis];
+      angles[3 * axis + 1] = Math.cos(value[axis] * RADIANS_PER_DEGREE);
+      angles[3 * axis + 2] = Math.sin(value[axis] * RADIANS_PER_DEGREE);
+    }
+    const radius = Number.isNaN(value[2]) ? 1 : value[2];
+    roomM[0] = radius * angles[4] * angles[1];
+    roomM[1] = radius * angles[4] * angles[2];
+    roomM[2] = radius * angles[5];
+  }
+
+  private lookFromHead(): void {
+    const { wanted, roomM, pose } = this;
+    const hasDistance = !Number.isNaN(this.glide.value[2]);
+    for (let row = 0; row < 3; row++) {
+      let part = pose === null ? roomM[row] : 0;
+      for (let axis = 0; pose !== null && axis < 3; axis++) {
+        part += pose.axes[3 * row + axis] * (hasDistance ? roomM[axis] - pose.positionM[axis] : roomM[axis]);
+      }
+      wanted[row] = part;
+    }
+    this.distanceM = NaN;
+    if (!hasDistance) return;
+    const level = wanted[0] * wanted[0] + wanted[1] * wanted[1];
+    this.distanceM = Math.sqrt(level + wanted[2] * wanted[2]);
+    const depth = 1 - this.distanceM / HEAD_ZONE_M;
+    if (depth > 0) wanted[2] += HEAD_ZONE_M * depth * depth;
+    const length = Math.sqrt(level + wanted[2] * wanted[2]);
+    for (let axis = 0; axis < 3; axis++) wanted[axis] /= length;
+  }
+
+  private turn(atOnce: boolean): void {
+    const { direction, wanted } = this;
+    const cosine = direction[0] * wanted[0] + direction[1] * wanted[1] + direction[2] * wanted[2];
+    this.moved = atOnce || direction[0] !== wanted[0] || direction[1] !== wanted[1] || direction[2] !== wanted[2];
+    if (Number.isNaN(cosine)) {
+      this.moved = atOnce;
+    } else if (atOnce || cosine >= COS_MAX_TURN) {
+      for (let axis = 0; axis < 3; axis++) direction[axis] = wanted[axis];
+    } else {
+      // Along the great circle. Opposite directions have no one great circle, so the target is nudged off the line.
+      if (cosine < -0.9999) wanted[Math.abs(direction[0]) < 0.7 ? 0 : 1] += 0.1;
+      const along = direction[0] * wanted[0] + direction[1] * wanted[1] + direction[2] * wanted[2];
+      for (let axis = 0; axis < 3; axis++) wanted[axis] -= along * direction[axis];
+      const across = SIN_MAX_TURN / Math.sqrt(wanted[0] * wanted[0] + wanted[1] * wanted[1] + wanted[2] * wanted[2]);
+      for (let axis = 0; axis < 3; axis++) direction[axis] = COS_MAX_TURN * direction[axis] + across * wanted[axis];
+    }
+  }
+}

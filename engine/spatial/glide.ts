@@ -1,0 +1,93 @@
+import { wrapDeg } from '../coordinates';
+import type { PositionSignal } from '../graph/signals';
+import { BLOCK_FRAMES } from '../protocol';
+
+/** Jumps closer together than this are a stream, such as a slider's, and are joined by straight lines. */
+const MAX_STREAM_INTERVAL_S = 0.26;
+/** A long way round takes longer than the smoothing time, so that the changing ITD does not bend the pitch much. */
+const MAX_SPEED_DEG_PER_S = 2400;
+/** Two one-pole filters of this time constant round the corners of the straight lines. */
+const ROUNDING_S = 0.005;
+/** Degrees or metres. */
+const NEGLIGIBLE = 1e-4;
+
+/**
+ * Follows a position, and glides across its jumps. What is smoothed is the gap between the result and the target,
+ * which a jump opens and time closes, so a target that moves smoothly is followed with no lag at all.
+ */
+export class Glide {
+  /** Azimuth, elevation and distance. */
+  readonly value = new Float64Array(3);
+  private readonly lastTarget = new Float64Array(3);
+  private readonly straightGap = new Float64Array(3);
+  private readonly halfRoundedGap = new Float64Array(3);
+  private readonly gap = new Float64Array(3);
+  private readonly blocksPerS: number;
+  private readonly rounding: number;
+  private minBlocks = 1;
+  private blocksLeft = 0;
+  private blocksSinceJump = -1;
+  private open = false;
+
+  constructor(rateHz: number) {
+    this.blocksPerS = rateHz / BLOCK_FRAMES;
+    this.rounding = 1 - Math.exp(-1 / (ROUNDING_S * this.blocksPerS));
+  }
+
+  set smoothingMs(milliseconds: number) {
+    this.minBlocks = Math.ceil((milliseconds / 1000) * this.blocksPerS);
+  }
+
+  /** Once a block. The first target is taken as it is. */
+  advance(target: PositionSignal, jumped: boolean): void {
+    const { value, lastTarget } = this;
+    if (this.blocksSinceJump < 0) this.blocksSinceJump = Math.ceil(this.blocksPerS);
+    else if (jumped) this.widen(target);
+    else if (this.blocksSinceJump < this.blocksPerS) this.blocksSinceJump++;
+    value[0] = lastTarget[0] = target.azimuthDeg;
+    value[1] = lastTarget[1] = target.elevationDeg;
+    value[2] = lastTarget[2] = target.distanceM;
+    if (this.open) this.narrow();
+  }
+
+  private widen(target: PositionSignal): void {
+    const { lastTarget, straightGap } = this;
+    for (let axis = 0; axis < 3; axis++) {
+      let step =
+        lastTarget[axis] - (axis === 0 ? target.azimuthDeg : axis === 1 ? target.elevationDeg : target.distanceM);
+      // An angle goes the short way round from where it is now. A distance that comes or goes has nothing to glide from.
+      if (axis < 2) step = wrapDeg(straightGap[axis] + step) - straightGap[axis];
+      else if (Number.isNaN(step)) step = straightGap[2] = this.halfRoundedGap[2] = this.gap[2] = 0;
+      straightGap[axis] += step;
+      this.halfRoundedGap[axis] += step;
+      this.gap[axis] += step;
+    }
+    const interval = this.blocksSinceJump + 1;
+    const turnDeg = Math.max(Math.abs(straightGap[0]), Math.abs(straightGap[1]));
+    this.blocksLeft = Math.max(
+      this.minBlocks,
+      Math.ceil((turnDeg / MAX_SPEED_DEG_PER_S) * this.blocksPerS),
+      // A little longer than the last interval, so that a late message does not leave the source standing.
+      interval < MAX_STREAM_INTERVAL_S * this.blocksPerS ? Math.ceil(1.1 * interval) : 0,
+    );
+    this.blocksSinceJump = 0;
+    this.open = true;
+  }
+
+  private narrow(): void {
+    const { straightGap, halfRoundedGap, gap, rounding } = this;
+    const kept = this.blocksLeft > 0 ? 1 - 1 / this.blocksLeft-- : 0;
+    let widest = 0;
+    for (let axis = 0; axis < 3; axis++) {
+      straightGap[axis] *= kept;
+      halfRoundedGap[axis] += rounding * (straightGap[axis] - halfRoundedGap[axis]);
+      gap[axis] += rounding * (halfRoundedGap[axis] - gap[axis]);
+      this.value[axis] += gap[axis];
+      widest = Math.max(widest, Math.abs(gap[axis]), Math.abs(halfRoundedGap[axis]));
+    }
+    if (this.blocksLeft > 0 || widest > NEGLIGIBLE) return;
+    this.open = false;
+    halfRoundedGap.fill(0);
+    gap.fill(0);
+  }
+}

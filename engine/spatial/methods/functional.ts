@@ -1,0 +1,137 @@
+// The functional phase model: Carty and Lazzarini, "interpolation methods", section 3.3.
+//
+//     H = (w₀|H₀| + w₁|H₁| + w₂|H₂|) · e^(±jω · s(f) · ITD / 2)
+//
+// with the ITD of a sphere (equation 2), and factors s(f) below 1500 Hz that come from the dataset (equation 3; both
+// in `hrtf/woodworth.ts`). The plain ITD is a delay that glides; only the rest, (s − 1) · ITD, is in the filters.
+import { MIN_DELAY_SAMPLES } from '../../dsp/delay-line';
+import { fromPolar, nextPowerOfTwo, signalOf } from '../../dsp/spectrum';
+import { raisedCosine } from '../../dsp/windows';
+import type { Dataset, Ear } from '../../hrtf/dataset';
+import { scaleFactors, woodworthItdS } from '../../hrtf/woodworth';
+import { BLOCK_FRAMES } from '../../protocol';
+import { table } from '../../tables/functional';
+import { FilterSum, NO_MEASURED_ITD, type Bank, type BankSettings, type Design } from '../bank';
+import { directMagnitudes } from '../direct-sound';
+import { mixDirection, mixMagnitudes, Subcell, subgridOf } from '../subgrid';
+import { DelayVoice } from '../voice';
+
+type Settings = BankSettings & { method: 'functional' };
+
+/** Longer responses add latency and nothing that can be heard. */
+const MAX_HALF_LENGTH_S = 0.0056;
+const TAPER_TAPS = 16;
+const MAX_OVERLAP = 16;
+
+function radiusOf({ cues, radiusM }: Settings): number {
+  return cues === 'ild' ? 0 : radiusM;
+}
+
+export function designFunctional(dataset: Dataset, settings: Settings): Design {
+  const { rateHz, directTaps, measuredCount } = dataset;
+  // With no phase of its own, a response rings as long before its peak as after, and is shifted by half its length.
+  const halfBlocks = Math.min(
+    Math.ceil(directTaps / BLOCK_FRAMES),
+    Math.floor((MAX_HALF_LENGTH_S * rateHz) / BLOCK_FRAMES + 0.5),
+  );
+  const half = halfBlocks * BLOCK_FRAMES;
+  const size = nextPowerOfTwo(Math.max(4 * half, directTaps));
+  const { points, ...subgrid } = subgridOf(dataset);
+  const magnitudes = directMagnitudes(dataset, size);
+
+  // The factors are found for the default head, so that another radius scales the ITD at every frequency.
+  const factor = settings.scaling ? scaleFactors(dataset, { count: measuredCount, taps: directTaps }) : (): number => 1;
+  const extraRadiansPerS = Float64Array.from({ length: size / 2 + 1 }, (_, bin) => {
+    const frequencyHz = (bin * rateHz) / size;
+    return 2 * Math.PI * frequencyHz * (factor(frequencyHz) - 1);
+  });
+
+  const response = (point: number, ear: Ear): Float64Array => {
+    const [x, y] = mixDirection(dataset, points[point]);
+    const leadS = (0.5 - ear) * woodworthItdS(x, y, radiusOf(settings));
+    const magnitude = mixMagnitudes(magnitudes, points[point], ear);
+    if (settings.cues === 'itd') magnitude.fill(1);
+    const centred = signalOf(
+      fromPolar(
+        magnitude,
+        extraRadiansPerS.map((radians) => radians * leadS),
+      ),
+    );
+    const filter = new Float64Array(2 * half);
+    filter.set(centred.subarray(size - half));
+    filter.set(centred.subarray(0, half), half);
+    for (let tap = 0; tap < TAPER_TAPS; tap++) {
+      filter[tap] *= raisedCosine(tap / TAPER_TAPS);
+      filter[2 * half - 1 - tap] *= raisedCosine((tap + 1) / TAPER_TAPS);
+    }
+    return filter;
+  };
+
+  // Room for the largest head, so that the latency does not change with the radius.
+  const centreSamples =
+    MIN_DELAY_SAMPLES + Math.ceil((woodworthItdS(0, 1, table.parameters.radius.max / 100) * rateHz) / 2);
+  return {
+    ...subgrid,
+    centreSamples,
+    latencySamples: centreSamples + half,
+    ...NO_MEASURED_ITD,
+    taps: 2 * half,
+    count: points.length,
+    filter: (point) => [response(point, 0), response(point, 1)],
+  };
+}
+
+/**
+ * The paper moves a source with a short-time Fourier transform: each frame has its own filter, and the windowed frames
+ * overlap and add. Here a frame starts every block and lasts `overlap` blocks under a Hann window. Adding the frames is
+ * then the same as filtering once with the window's weighted mean of their filters, which also has no time aliasing.
+ */
+export class FunctionalVoice extends DelayVoice {
+  private readonly window: Float64Array;
+  /** The frames under way. The newest is at `newest`, older ones follow it round. */
+  private readonly frames: Subcell[];
+  private readonly frameItds: Float64Array;
+  private newest = 0;
+  private stillFrames = 0;
+  private readonly sum: FilterSum;
+  private readonly radiusM: number;
+
+  constructor(bank: Bank, overlap: number) {
+    super(bank);
+    this.window = Float64Array.from(
+      { length: overlap - 1 },
+      (_, hop) => (2 / overlap) * raisedCosine((2 * (hop + 1)) / overlap),
+    );
+    this.frames = Array.from(this.window, () => new Subcell());
+    this.frameItds = new Float64Array(this.window.length);
+    this.sum = new FilterSum(bank, 3 * MAX_OVERLAP);
+    this.radiusM = radiusOf(bank.settings as Settings);
+  }
+
+  render(left: number, right: number, direction: Float64Array, moved: boolean, fresh: boolean): void {
+    const { window, frames, frameItds, sum } = this;
+    const count = window.length;
+    this.stillFrames = moved || fresh ? 0 : Math.min(this.stillFrames + 1, count);
+    if (this.stillFrames === count && this.itdSamples === this.wantedItdSamples) {
+      return this.convolver.pushStill(left, right);
+    }
+
+    this.cell.locate(direction);
+    const itdSamples = woodworthItdS(direction[0], direction[1], this.radiusM) * this.bank.dataset.rateHz;
+    for (let added = 0; added < (fresh ? count : 1); added++) {
+      this.newest = (this.newest === 0 ? count : this.newest) - 1;
+      frames[this.newest].locate(this.bank, this.cell);
+      frameItds[this.newest] = itdSamples;
+    }
+
+    let meanItd = 0;
+    for (let age = 0, slot = this.newest; age < count; age++, slot = slot + 1 === count ? 0 : slot + 1) {
+      const { filters, weights } = frames[slot];
+      meanItd += window[age] * frameItds[slot];
+      for (let corner = 0; corner < 3; corner++)
+        sum.weights[sum.term(filters[corner])] += window[age] * weights[corner];
+    }
+    this.wantedItdSamples = meanItd;
+    sum.writeTo(this.pushMoving(left, right, !fresh));
+  }
+}

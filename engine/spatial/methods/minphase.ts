@@ -1,0 +1,88 @@
+// Minimum phase plus delay: Carty and Lazzarini, "interpolation methods", section 2.
+//
+//     H = H_min · H_ap ≈ H_min · delay                                                       (equation 1)
+//
+// H_min follows from the interpolated magnitudes. The delays of the two ears differ by the interpolated ITD, which by
+// default is the difference in excess-phase group delay, as Plogsties et al. found it must be.
+import { MIN_DELAY_SAMPLES } from '../../dsp/delay-line';
+import { minimumPhaseResponse, nextPowerOfTwo } from '../../dsp/spectrum';
+import { raisedCosine } from '../../dsp/windows';
+import type { Dataset, Ear } from '../../hrtf/dataset';
+import { ITD_ESTIMATORS } from '../../hrtf/itd';
+import { BLOCK_FRAMES } from '../../protocol';
+import { FilterSum, type Bank, type BankSettings, type Design } from '../bank';
+import { directMagnitudes, directResponse } from '../direct-sound';
+import { mixMagnitudes, Subcell, subgridOf } from '../subgrid';
+import { inaudibleStepDeg } from '../time-switch';
+import { DelayVoice } from '../voice';
+
+/** Twice what any head gives. An estimate beyond it is an estimator's failure. */
+const MAX_ITD_S = 0.002;
+/** A filter's last taps fade out, so that cutting it short does not ripple its response. */
+const TAPER_TAPS = 6;
+
+export function designMinphase(dataset: Dataset, settings: BankSettings & { method: 'minphase' }): Design {
+  const { rateHz, directTaps } = dataset;
+  const taps = settings.taps ?? Math.ceil(directTaps / BLOCK_FRAMES) * BLOCK_FRAMES;
+  const { points, ...subgrid } = subgridOf(dataset);
+  // The cepstrum wraps round, so it needs a transform several times the length of the response.
+  const magnitudes = directMagnitudes(dataset, nextPowerOfTwo(4 * Math.max(directTaps, BLOCK_FRAMES)));
+
+  const itdSamples = Float64Array.from({ length: dataset.count }, (_, pair) => {
+    if (settings.cues === 'ild') return 0;
+    const itd = ITD_ESTIMATORS[settings.itd](
+      directResponse(dataset, pair, 0),
+      directResponse(dataset, pair, 1),
+      rateHz,
+    );
+    return Math.min(Math.max(itd || 0, -MAX_ITD_S * rateHz), MAX_ITD_S * rateHz);
+  });
+  const longestItd = itdSamples.reduce((longest, itd) => Math.max(longest, Math.abs(itd)), 0);
+  const centreSamples = MIN_DELAY_SAMPLES + Math.ceil(longestItd / 2);
+
+  const response = (point: number, ear: Ear): ArrayLike<number> => {
+    if (settings.cues === 'itd') return [1];
+    const filter = minimumPhaseResponse(mixMagnitudes(magnitudes, points[point], ear)).subarray(0, taps);
+    for (let left = 1; left < TAPER_TAPS; left++) filter[filter.length - left] *= raisedCosine(left / TAPER_TAPS);
+    return filter;
+  };
+
+  return {
+    ...subgrid,
+    centreSamples,
+    latencySamples: centreSamples,
+    itdSamples,
+    inaudibleStepDeg: inaudibleStepDeg(dataset, itdSamples, Infinity),
+    taps,
+    count: points.length,
+    filter: (point) => [response(point, 0), response(point, 1)],
+  };
+}
+
+export class MinphaseVoice extends DelayVoice {
+  private readonly subcell = new Subcell();
+  private readonly sum: FilterSum;
+
+  constructor(bank: Bank) {
+    super(bank);
+    this.sum = new FilterSum(bank);
+  }
+
+  render(left: number, right: number, direction: Float64Array, moved: boolean, fresh: boolean): void {
+    if (moved || fresh || this.itdSamples !== this.wantedItdSamples) this.moveTo(left, right, direction, !fresh);
+    else this.convolver.pushStill(left, right);
+  }
+
+  protected moveTo(left: number, right: number, direction: Float64Array, glide: boolean): void {
+    const { cell, subcell, sum, bank } = this;
+    cell.locate(direction);
+    subcell.locate(bank, cell);
+    let itd = 0;
+    for (let corner = 0; corner < 3; corner++) {
+      itd += cell.weights[corner] * bank.itdSamples[cell.corner(corner)];
+      sum.weights[sum.term(subcell.filters[corner])] += subcell.weights[corner];
+    }
+    this.wantedItdSamples = itd;
+    sum.writeTo(this.pushMoving(left, right, glide));
+  }
+}

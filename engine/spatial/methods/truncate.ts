@@ -1,0 +1,198 @@
+// Phase truncation with magnitude interpolation: Carty and Lazzarini, "interpolation methods", section 3.2.
+//
+//     H = (w₀|H₀| + w₁|H₁| + w₂|H₂|) · e^(jφ),   φ the phase measured nearest to the source
+//
+// With φ fixed, H is a weighted sum of the three filters |Hᵢ| · e^(jφ), which are designed ahead.
+import { blend, copy } from '../../dsp/kernels';
+import { magnitudesOf, nextPowerOfTwo, signalOf, spectrumOf } from '../../dsp/spectrum';
+import { raisedCosine } from '../../dsp/windows';
+import type { Dataset, Ear } from '../../hrtf/dataset';
+import { FilterSum, NO_MEASURED_ITD, type Bank, type Design } from '../bank';
+import { directMagnitudes, directResponse, typicalArrivalSamples } from '../direct-sound';
+import { FilterVoice } from '../voice';
+
+/** Each triangle has nine slots: three corners' phases, each with three corners' magnitudes. */
+export function designTruncate(dataset: Dataset): Design {
+  const { triangles, count, directTaps } = dataset;
+  const numbers = new Map<number, number>();
+  const slots = Uint32Array.from({ length: 3 * triangles.length }, (_, slot) => {
+    const key = triangles[Math.floor(slot / 3)] * count + triangles[3 * Math.floor(slot / 9) + (slot % 3)];
+    if (!numbers.has(key)) numbers.set(key, numbers.size);
+    return numbers.get(key) ?? 0;
+  });
+  const keys = [...numbers.keys()];
+  // Twice the length, so that what does not fit the taps is cut off and does not wrap round.
+  const size = nextPowerOfTwo(2 * directTaps);
+  const magnitudes = directMagnitudes(dataset, size);
+
+  const response = (phasePair: number, magnitudePair: number, ear: Ear): ArrayLike<number> => {
+    const measured = directResponse(dataset, phasePair, ear);
+    if (phasePair === magnitudePair) return measured;
+    const spectrum = spectrumOf(measured, size);
+    magnitudesOf(spectrum).forEach((own, bin) => {
+      const gain = own > 0 ? magnitudes[magnitudePair][ear][bin] / own : 0;
+      spectrum.re[bin] *= gain;
+      spectrum.im[bin] *= gain;
+    });
+    return signalOf(spectrum).subarray(0, size / 2);
+  };
+
+  return {
+    slots,
+    subdivisions: 1,
+    centreSamples: 0,
+    latencySamples: typicalArrivalSamples(dataset),
+    ...NO_MEASURED_ITD,
+    taps: directTaps,
+    count: keys.length,
+    filter(index) {
+      const [phasePair, magnitudePair] = [Math.floor(keys[index] / count), keys[index] % count];
+      return [response(phasePair, magnitudePair, 0), response(phasePair, magnitudePair, 1)];
+    },
+  };
+}
+
+export interface TruncateSettings {
+  interpolate: boolean;
+  crossfade: boolean;
+  /** In blocks. */
+  fade: number;
+}
+
+/** A fifth change of phase during a fade merges the two oldest. */
+const MAX_FADES = 4;
+const MAX_FADE_BLOCKS = 24;
+
+/** For each length of fade, how much of the old filter is left at the end of each block. */
+const REMAINING = Array.from({ length: MAX_FADE_BLOCKS + 1 }, (_, blocks) =>
+  Float64Array.from({ length: blocks + 1 }, (_, elapsed) => 1 - raisedCosine(elapsed / blocks)),
+);
+
+/** The difference that a change of phase made, on its way out. */
+class Fade {
+  remaining = REMAINING[1];
+  elapsed = 0;
+
+  constructor(readonly difference: number) {}
+}
+
+/**
+ * A crossfade from the old phase to the new is the new filter plus a fading share of (old − new). Written that way,
+ * fades that overlap simply add, so a second change during a fade needs no special case.
+ */
+export class TruncateVoice extends FilterVoice {
+  private readonly sum: FilterSum;
+  /** Where the difference of a new fade is worked out. */
+  private readonly scratch: number;
+  /** The first `fading` are under way, oldest first. */
+  private readonly fades: Fade[];
+  private fading = 0;
+  private phasePair = -1;
+  private interpolated = true;
+
+  constructor(
+    bank: Bank,
+    private readonly settings: TruncateSettings,
+  ) {
+    super(bank, bank.partitions);
+    const filter = (): number => this.arena.floats(this.convolver.filterFloats).address;
+    this.sum = new FilterSum(bank, 6);
+    this.scratch = filter();
+    this.fades = Array.from({ length: MAX_FADES }, () => new Fade(filter()));
+  }
+
+  render(left: number, right: number, direction: Float64Array, moved: boolean, fresh: boolean): void {
+    const { convolver, cell, settings } = this;
+    convolver.push(left, right);
+    const toggled = settings.interpolate !== this.interpolated;
+    if (!moved && !fresh && !toggled && this.fading === 0) return;
+
+    cell.locate(direction);
+    const nearest = this.nearestCorner(direction);
+    const switched = toggled || cell.corner(nearest) !== this.phasePair;
+    if (fresh) this.fading = 0;
+    if (fresh || (switched && !settings.crossfade)) convolver.skipBlend();
+    else if (switched) this.startFade(nearest, toggled);
+    this.phasePair = cell.corner(nearest);
+    this.interpolated = settings.interpolate;
+
+    const filter = convolver.nextFilter();
+    this.gather(nearest, 1);
+    this.sum.writeTo(filter);
+    if (this.fading > 0) this.addFades(filter);
+  }
+
+  private nearestCorner(direction: Float64Array): number {
+    const { directions } = this.bank.dataset;
+    let nearest = 0;
+    let best = -2;
+    for (let corner = 0; corner < 3; corner++) {
+      const at = 3 * this.cell.corner(corner);
+      const cosine =
+        directions[at] * direction[0] + directions[at + 1] * direction[1] + directions[at + 2] * direction[2];
+      if (cosine <= best) continue;
+      best = cosine;
+      nearest = corner;
+    }
+    return nearest;
+  }
+
+  /** Adds, or subtracts, the filter that has the interpolated magnitudes and one corner's phase. */
+  private gather(phaseCorner: number, sign: number): void {
+    const { sum, cell } = this;
+    const first = 9 * cell.triangle + 3 * phaseCorner;
+    for (let corner = 0; corner < 3; corner++) {
+      const filter = this.bank.slots[first + (this.settings.interpolate ? corner : phaseCorner)];
+      sum.weights[sum.term(filter)] += sign * cell.weights[corner];
+    }
+  }
+
+  private startFade(nearest: number, toggled: boolean): void {
+    const { fades, cell, sum, scratch } = this;
+    const floats = this.convolver.filterFloats;
+    let oldCorner = toggled ? -1 : 2;
+    while (oldCorner >= 0 && cell.corner(oldCorner) !== this.phasePair) oldCorner--;
+    if (oldCorner >= 0) {
+      this.gather(oldCorner, 1);
+      this.gather(nearest, -1);
+      sum.writeTo(scratch);
+    } else {
+      // The source has left the old phase's triangles in one block, so the last filter, less its fades, stands in.
+      this.gather(nearest, -1);
+      sum.writeTo(scratch);
+      blend(scratch, floats, scratch, 1, this.convolver.filter, 1, scratch, 0);
+      for (let index = 0; index < this.fading; index++) {
+        const { difference, remaining, elapsed } = fades[index];
+        blend(scratch, floats, scratch, 1, difference, -remaining[elapsed], scratch, 0);
+      }
+    }
+    if (this.fading === MAX_FADES) {
+      const oldest = fades[0];
+      const next = fades[1];
+      const share = oldest.remaining[oldest.elapsed] / next.remaining[next.elapsed];
+      blend(next.difference, floats, next.difference, 1, oldest.difference, share, scratch, 0);
+      this.endFade(0);
+    }
+    const fade = fades[this.fading++];
+    fade.remaining = REMAINING[this.settings.fade];
+    fade.elapsed = 0;
+    copy(fade.difference, scratch, floats);
+  }
+
+  private addFades(filter: number): void {
+    const { fades } = this;
+    for (let index = this.fading - 1; index >= 0; index--) {
+      const fade = fades[index];
+      if (++fade.elapsed === fade.remaining.length - 1) this.endFade(index);
+      else
+        blend(filter, this.convolver.filterFloats, filter, 1, fade.difference, fade.remaining[fade.elapsed], filter, 0);
+    }
+  }
+
+  private endFade(index: number): void {
+    const { fades } = this;
+    const ended = fades[index];
+    for (this.fading--; index < this.fading; index++) fades[index] = fades[index + 1];
+    fades[index] = ended;
+  }
+}

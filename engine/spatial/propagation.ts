@@ -1,0 +1,167 @@
+import { Fader } from '../dsp/fader';
+import { permanent, type Arena } from '../dsp/heap';
+import { mix, scale } from '../dsp/kernels';
+import { DEFAULT_HEAD_RADIUS_M } from '../hrtf/woodworth';
+import { BLOCK_FRAMES } from '../protocol';
+import type { SpatialValues } from '../tables/spatialiser';
+import type { Bearing } from './bearing';
+import { COLUMNS, CORNER_HZ, MAX_NEARNESS, ROWS } from './near-field';
+import { Travel } from './travel';
+
+/** ISO 9613-1 at 20 °C and 50% humidity. The loss grows about as the square of the frequency, and so does the filter's. */
+const AIR_DB_PER_M = 0.105;
+const AIR_HZ = 8000;
+const SETTLE_BLOCKS = 16;
+
+// The coefficients: the air filter's pole, then the gains of the lows and highs of each ear.
+const POLE = 0;
+const GAINS = 1;
+const NEUTRAL = Float64Array.of(0, 1, 1, 1, 1);
+
+// Each unit hands its result on before the next one renders, so they can all share these.
+const dry = permanent.floats(BLOCK_FRAMES);
+const lows = permanent.floats(BLOCK_FRAMES);
+const LEFT = permanent.floats(BLOCK_FRAMES).address;
+const RIGHT = permanent.floats(BLOCK_FRAMES).address;
+const DELAYED = permanent.floats(BLOCK_FRAMES).address;
+
+/** What distance does to a sound before it reaches the head. A source with no distance passes untouched. */
+export class Propagation {
+  /** The result, until the next unit renders. */
+  left = 0;
+  right = 0;
+  memoryBlocks = 2;
+  /** From the bank in use. */
+  nearField: Float64Array | null = null;
+  private travel: Travel | null = null;
+  private readonly travelShare = new Fader(0);
+  private readonly now = NEUTRAL.slice();
+  private readonly before = NEUTRAL.slice();
+  /** After a change of settings, or when a distance comes or goes, the coefficients fade from these. */
+  private readonly frozen = NEUTRAL.slice();
+  private readonly settling = new Fader(1);
+  private hadDistance = false;
+  private readonly states = new Float64Array(3);
+  private readonly lowShare: number;
+  private readonly airCurvature: number;
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly rateHz: number,
+    private readonly values: SpatialValues,
+  ) {
+    this.lowShare = 1 - Math.exp((-2 * Math.PI * CORNER_HZ) / rateHz);
+    this.airCurvature = 2 - 2 * Math.cos((2 * Math.PI * AIR_HZ) / rateHz);
+  }
+
+  /** After its settings or its table have changed. */
+  reconfigure(): void {
+    if (this.values.doppler && !this.travel) {
+      this.travel = new Travel(this.arena, this.rateHz);
+      this.memoryBlocks += this.travel.memoryBlocks;
+    }
+    this.settle();
+  }
+
+  process(input: number, bearing: Bearing, fresh: boolean): void {
+    const { travel, travelShare, settling, now, before } = this;
+    const hasDistance = !Number.isNaN(bearing.distanceM);
+    if (hasDistance !== this.hadDistance) this.settle();
+    this.hadDistance = hasDistance;
+    if (fresh) settling.moveTo(1, 0);
+    if (travel !== null) {
+      travelShare.moveTo(hasDistance && this.values.doppler ? 1 : 0, fresh ? 0 : SETTLE_BLOCKS);
+      travelShare.advance();
+      travel.process(DELAYED, input, bearing, fresh);
+    }
+    this.left = this.right = input;
+    if (!hasDistance && settling.settled && travelShare.settled) return;
+
+    scale(dry.address, input, 1 - travelShare.from, 1 - travelShare.to);
+    if (travel !== null) mix(dry.address, DELAYED, travelShare.from, travelShare.to);
+    settling.advance();
+    for (let at = 0; at < now.length; at++) {
+      before[at] = now[at];
+      now[at] = NEUTRAL[at];
+    }
+    if (hasDistance) this.aim(bearing);
+    for (let at = 0; at < now.length; at++) {
+      now[at] += (this.frozen[at] - now[at]) * (1 - settling.to);
+      if (fresh) before[at] = now[at];
+    }
+    this.filter();
+  }
+
+  private settle(): void {
+    for (let at = 0; at < this.now.length; at++) this.frozen[at] = this.now[at];
+    this.settling.moveTo(0, 0);
+    this.settling.moveTo(1, SETTLE_BLOCKS);
+  }
+
+  private aim(bearing: Bearing): void {
+    const { now, values } = this;
+    const beyondM = bearing.distanceM - values.reference;
+    if (values.nearField && this.nearField !== null) this.aimNearField(this.nearField, bearing);
+    if (beyondM <= 0) return;
+    const level = Math.exp(values.rolloff * Math.log(values.reference / bearing.distanceM));
+    for (let at = GAINS; at < now.length; at++) now[at] *= level;
+    if (!values.air) return;
+    // Each of two one-pole filters takes half the loss: 1 / |H|² = 1 + curvature · pole / (1 − pole)².
+    const ratio = (Math.exp((Math.LN10 / 20) * AIR_DB_PER_M * beyondM) - 1) / this.airCurvature;
+    now[POLE] = Math.min((2 * ratio) / (1 + 2 * ratio + Math.sqrt(1 + 4 * ratio)), 0.9);
+  }
+
+  /** Only the difference between the ears is applied, at constant power, so no closeness makes a source loud. */
+  private aimNearField(table: Float64Array, bearing: Bearing): void {
+    const { now } = this;
+    const down = Math.min(DEFAULT_HEAD_RADIUS_M / bearing.distanceM / MAX_NEARNESS, 1) * (ROWS - 1);
+    const row = Math.min(down | 0, ROWS - 2);
+    for (let band = 0; band < 2; band++) {
+      let power = 0;
+      for (let ear = 0; ear < 2; ear++) {
+        const across = (0.5 + (0.5 - ear) * bearing.direction[1]) * (COLUMNS - 1);
+        const column = Math.min(across | 0, COLUMNS - 2);
+        const at = 2 * (row * COLUMNS + column) + band;
+        const farther = table[at] + (table[at + 2] - table[at]) * (across - column);
+        const nearer =
+          table[at + 2 * COLUMNS] + (table[at + 2 * COLUMNS + 2] - table[at + 2 * COLUMNS]) * (across - column);
+        const gain = farther + (nearer - farther) * (down - row);
+        now[GAINS + 2 * ear + band] = gain;
+        power += (gain * gain) / 2;
+      }
+      for (let ear = 0; ear < 2; ear++) now[GAINS + 2 * ear + band] /= Math.sqrt(power);
+    }
+  }
+
+  private filter(): void {
+    const { now, before, states, lowShare } = this;
+    const samples = dry.values;
+    const lowSamples = lows.values;
+    const step = (now[POLE] - before[POLE]) / BLOCK_FRAMES;
+    let pole = before[POLE];
+    let first = states[0];
+    let second = states[1];
+    let low = states[2];
+    for (let n = 0; n < BLOCK_FRAMES; n++) {
+      pole += step;
+      first = pole * first + (1 - pole) * samples[n];
+      second = pole * second + (1 - pole) * first;
+      low = (1 - lowShare) * low + lowShare * second;
+      samples[n] = second;
+      lowSamples[n] = low;
+    }
+    // Lets go of states that have all but died away, which would slow down as denormals, and of any NaN.
+    const alive = Math.abs(first) + Math.abs(second) + Math.abs(low) > 1e-15;
+    states[0] = alive ? first : 0;
+    states[1] = alive ? second : 0;
+    states[2] = alive ? low : 0;
+    for (let ear = 0; ear < 2; ear++) {
+      const target = ear === 0 ? LEFT : RIGHT;
+      const at = GAINS + 2 * ear;
+      scale(target, dry.address, before[at + 1], now[at + 1]);
+      mix(target, lows.address, before[at] - before[at + 1], now[at] - now[at + 1]);
+    }
+    this.left = LEFT;
+    this.right = RIGHT;
+  }
+}

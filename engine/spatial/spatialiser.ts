@@ -1,0 +1,171 @@
+import { FADE_BLOCKS, Fader, gainOfDb } from '../dsp/fader';
+import type { SpectrumBus } from '../dsp/spectrum-bus';
+import { Mixer } from '../graph/mixer';
+import type { SpectralSignal } from '../graph/signals';
+import { Unit, type Context } from '../graph/unit';
+import { position } from '../tables/common';
+import { propagation, type SpatialValues } from '../tables/spatialiser';
+import type { Bank, BankSettings } from './bank';
+import { BankLoader } from './bank-loader';
+import { Bearing } from './bearing';
+import { Layers } from './layers';
+import { Propagation } from './propagation';
+import type { Voice } from './voice';
+
+/** A status outlasts its cause by this long, so that a click train or a slow slider does not make it flicker. */
+const STATUS_HOLD_BLOCKS = 400;
+const LONG_AGO = 2 ** 29;
+const POSITION = Object.keys(position);
+const PROPAGATION = Object.keys(propagation);
+
+/** What the three methods share: wires, position, distance, loading, fades and status. */
+export abstract class Spatialiser<V extends SpatialValues> extends Unit<V> implements SpectralSignal {
+  private readonly mixer = new Mixer(this.arena);
+  private readonly bearing = new Bearing(this.context.rateHz);
+  private readonly propagation = new Propagation(this.arena, this.context.rateHz, this.values);
+  private readonly gain = new Fader(0);
+  private readonly loader = new BankLoader(this, this.context.rateHz, (loaded) => this.adopt(loaded));
+  private held: { bank: Bank; release(): void }[] = [];
+  protected readonly layers = new Layers(() => this.releaseUnused());
+  private sounding = false;
+  private quietBlocks = LONG_AGO;
+  private stillBlocks = LONG_AGO;
+  private placed = false;
+
+  constructor(id: string, context: Context, values: V) {
+    super(id, context, values);
+    this.spectral = this;
+  }
+
+  protected abstract bankSettings(): BankSettings;
+
+  protected abstract newVoice(bank: Bank): Voice;
+
+  override rewired(): void {
+    this.mixer.prepare(this.wires);
+    const wired = this.positionFrom?.position ?? null;
+    if (wired !== this.bearing.wired) this.bearing.manual = false;
+    this.bearing.wired = wired;
+    this.bearing.pose = this.poseFrom?.pose ?? null;
+    this.setGain();
+    this.loader.update(this.bankSettings());
+  }
+
+  override changed(names: ReadonlySet<string>, byMessage: boolean): void {
+    if (POSITION.some((name) => names.has(name))) this.place(names, byMessage);
+    if (names.has('smoothing')) this.bearing.glide.smoothingMs = this.values.smoothing;
+    if (PROPAGATION.some((name) => names.has(name))) this.propagation.reconfigure();
+    this.setGain();
+    // Streams of positions are common, and need none of this.
+    if (names.size > POSITION.filter((name) => names.has(name)).length) this.loader.update(this.bankSettings());
+  }
+
+  /** `follow` hands the position back to its wire. */
+  override command(): void {
+    this.bearing.manual = false;
+  }
+
+  render(): void {
+    const { bearing, propagation, layers } = this;
+    const input = this.mixer.mono(this.wires);
+    bearing.advance();
+    this.gain.advance();
+    this.stillBlocks = bearing.moved && this.placed ? 0 : Math.min(this.stillBlocks + 1, LONG_AGO);
+    this.placed = true;
+    this.quietBlocks = input.silent ? Math.min(this.quietBlocks + 1, LONG_AGO) : 0;
+    const fresh = !this.sounding;
+    this.sounding = this.quietBlocks <= layers.memoryBlocks + propagation.memoryBlocks;
+    if (!this.sounding) return;
+    propagation.process(input.left.address, bearing, fresh);
+    layers.render(propagation.left, propagation.right, bearing, fresh);
+  }
+
+  addTo(bus: SpectrumBus): void {
+    if (!this.sounding) return;
+    bus.gainFrom *= this.gain.from;
+    bus.gainTo *= this.gain.to;
+    this.layers.addTo(bus);
+  }
+
+  override poll(): void {
+    if (this.sounding) this.layers.sweep();
+    else this.layers.finishChange();
+    if (this.loads > 0 && this.layers.current === null) this.show('yellow', 'loading');
+    else if (this.loader.failed) return;
+    else if (this.layers.current === null) this.showMissing();
+    else if (this.positionFrom?.broken) this.show('red', 'no position');
+    else if (this.poseFrom?.broken) this.show('red', 'no listener');
+    else if (this.wires.length === 0) this.show('grey', 'no audio wired');
+    else if (this.values.mute) this.show('grey', 'muted');
+    else if (this.quietBlocks > STATUS_HOLD_BLOCKS) this.show('grey', 'silent');
+    else this.showSounding();
+  }
+
+  override snapshot(): true | undefined {
+    return this.bearing.manual || undefined;
+  }
+
+  override restore(): void {
+    this.bearing.manual = true;
+  }
+
+  override telemetry(): object {
+    return this.bearing.describe();
+  }
+
+  protected showSounding(): void {
+    if (this.bearing.manual) this.show('blue', 'placed by message');
+    else this.show('green', this.stillBlocks > STATUS_HOLD_BLOCKS ? 'still' : 'moving');
+  }
+
+  /** Fades to a new voice on the same bank, for settings that a voice reads only when it is made. */
+  protected renewVoice(): void {
+    const bank = this.layers.current?.bank;
+    if (bank) this.layers.change(this.newVoice(bank), this.sounding);
+  }
+
+  protected override close(): void {
+    this.loader.close();
+    this.layers.change(null, false);
+  }
+
+  private showMissing(): void {
+    if (this.datasetFrom?.loads) this.show('yellow', 'loading');
+    else this.show('red', 'no dataset');
+  }
+
+  /** A message takes over from a position wire, starting from where the wire had got to. */
+  private place(names: ReadonlySet<string>, byMessage: boolean): void {
+    const { bearing, values } = this;
+    const { wired } = bearing;
+    if (byMessage && wired && !bearing.manual) {
+      if (!names.has('azimuth')) values.azimuth = wired.azimuthDeg;
+      if (!names.has('elevation')) values.elevation = wired.elevationDeg;
+      if (!names.has('distance')) values.distance = Number.isNaN(wired.distanceM) ? null : wired.distanceM;
+      bearing.manual = true;
+    }
+    bearing.place(values);
+  }
+
+  /** A source whose position or listener is at fault falls silent, and does not play from some other place. */
+  private setGain(): void {
+    const silenced = this.values.mute || this.positionFrom?.broken || this.poseFrom?.broken;
+    this.gain.moveTo(silenced ? 0 : gainOfDb(this.values.gain), this.sounding ? FADE_BLOCKS : 0);
+  }
+
+  private adopt(loaded: { bank: Bank; release(): void } | null): void {
+    if (!loaded) return this.layers.change(null, this.sounding);
+    const voice = this.newVoice(loaded.bank);
+    this.held.push(loaded);
+    this.layers.change(voice, this.sounding);
+    this.propagation.nearField = loaded.bank.nearField;
+    this.propagation.reconfigure();
+    this.setLatency(loaded.bank.latencySamples);
+  }
+
+  private releaseUnused(): void {
+    const unused = this.held.filter(({ bank }) => !this.layers.uses((voice) => voice.bank === bank));
+    this.held = this.held.filter((loaded) => !unused.includes(loaded));
+    for (const loaded of unused) loaded.release();
+  }
+}

@@ -1,0 +1,96 @@
+// A filter's phase is not linear in its magnitudes, so blending the filters of three measured directions is not quite
+// the filter of their blended magnitudes. So each triangle is cut into smaller ones, exact filters are designed at
+// all their corners, and rendering only has to blend between close neighbours.
+import { RADIANS_PER_DEGREE, type Vector } from '../coordinates';
+import { directionOf, type Dataset, type Ear } from '../hrtf/dataset';
+import { dot, type Cell } from '../hrtf/mesh';
+import type { Layout } from './bank';
+
+const TARGET_EDGE_DEG = 5;
+/** Bounds a bank's size, and the time to design it. */
+const MAX_POINTS = 4096;
+const MAX_SUBDIVISIONS = 16;
+
+/** A point of the subgrid, as a weighted mix of the dataset's pairs. */
+export type Mix = [pair: number, weight: number][];
+
+export interface Subgrid extends Pick<Layout, 'slots' | 'subdivisions'> {
+  points: Mix[];
+}
+
+function subdivisionsFor(dataset: Dataset): number {
+  const { triangles } = dataset;
+  const edges = Float64Array.from(triangles, (index, corner) => {
+    const next = triangles[corner - (corner % 3) + ((corner + 1) % 3)];
+    return Math.acos(Math.min(1, dot(directionOf(dataset, index), directionOf(dataset, next))));
+  });
+  const wanted = Math.round(edges.sort()[edges.length >> 1] / RADIANS_PER_DEGREE / TARGET_EDGE_DEG);
+  return Math.max(1, Math.min(wanted, MAX_SUBDIVISIONS, Math.floor(Math.sqrt(MAX_POINTS / dataset.count))));
+}
+
+/** A triangle's slots are a square of side `subdivisions + 1`, by steps toward its corners 0 and 1. Half are used. */
+export function subgridOf(dataset: Dataset): Subgrid {
+  const { triangles } = dataset;
+  const subdivisions = subdivisionsFor(dataset);
+  const side = subdivisions + 1;
+  const slots = new Uint32Array((triangles.length / 3) * side * side);
+  const points: Mix[] = [];
+  const numbers = new Map<string, number>();
+  for (let triangle = 0; triangle < triangles.length / 3; triangle++) {
+    for (let i = 0; i < side; i++) {
+      for (let j = 0; i + j < side; j++) {
+        const mix = [i, j, subdivisions - i - j]
+          .map((steps, corner): Mix[number] => [triangles[3 * triangle + corner], steps / subdivisions])
+          .filter(([, weight]) => weight > 0)
+          .sort(([a], [b]) => a - b);
+        const number = numbers.get(mix.join()) ?? points.push(mix) - 1;
+        numbers.set(mix.join(), number);
+        slots[(triangle * side + i) * side + j] = number;
+      }
+    }
+  }
+  return { slots, subdivisions, points };
+}
+
+/** Linear interpolation of magnitudes, as in section 3.2 of Carty and Lazzarini. */
+export function mixMagnitudes(magnitudes: Float32Array[][], mix: Mix, ear: Ear): Float64Array {
+  const mixed = new Float64Array(magnitudes[0][0].length);
+  for (const [pair, weight] of mix) {
+    const measured = magnitudes[pair][ear];
+    for (let bin = 0; bin < mixed.length; bin++) mixed[bin] += weight * measured[bin];
+  }
+  return mixed;
+}
+
+export function mixDirection(dataset: Dataset, mix: Mix): Vector {
+  const [x, y, z] = [0, 1, 2].map((axis) =>
+    mix.reduce((sum, [pair, weight]) => sum + weight * dataset.directions[3 * pair + axis], 0),
+  );
+  const length = Math.hypot(x, y, z);
+  return [x / length, y / length, z / length];
+}
+
+/** The three filters of the subgrid around a place on the mesh, and their weights. */
+export class Subcell {
+  readonly filters = new Int32Array(3);
+  readonly weights = new Float64Array(3);
+
+  locate({ slots, subdivisions }: Layout, cell: Cell): void {
+    const { filters, weights } = this;
+    const side = subdivisions + 1;
+    const u = cell.weights[0] * subdivisions;
+    const v = cell.weights[1] * subdivisions;
+    const i = Math.min(u | 0, subdivisions - 1);
+    const j = Math.min(v | 0, subdivisions - 1 - i);
+    const slot = (cell.triangle * side + i) * side + j;
+    const beyond = u - i + (v - j) - 1;
+    // Each square of the lattice holds two triangles, except along the far edge.
+    const inverted = beyond > 0 && i + j < subdivisions - 1;
+    filters[0] = slots[slot + side];
+    filters[1] = slots[slot + 1];
+    filters[2] = slots[inverted ? slot + side + 1 : slot];
+    weights[0] = inverted ? 1 - (v - j) : u - i;
+    weights[1] = inverted ? 1 - (u - i) : v - j;
+    weights[2] = inverted ? beyond : -beyond;
+  }
+}

@@ -1,0 +1,28 @@
+import type { Table } from '../parameters';
+import { placement, propagation, spatialiser } from './spatialiser';
+
+export const table = {
+  ...spatialiser,
+  type: 'hrtf-truncate',
+  parameters: {
+    ...placement,
+    interpolate: { kind: 'boolean', label: 'Interpolate', default: true },
+    crossfade: {
+      kind: 'boolean',
+      label: 'Fade the phase',
+      default: true,
+      hint: "With both off, this is the papers' anchor condition, which clicks.",
+    },
+    fade: {
+      kind: 'number',
+      label: 'Fade length',
+      default: 8,
+      min: 1,
+      max: 24,
+      integer: true,
+      unit: 'blocks',
+      shownWhen: { crossfade: [true] },
+    },
+    ...propagation,
+  },
+} as const satisfies Table;

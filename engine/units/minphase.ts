@@ -1,0 +1,61 @@
+import type { ValuesOf } from '../parameters';
+import { BLOCK_FRAMES } from '../protocol';
+import type { Bank, BankSettings } from '../spatial/bank';
+import { DIRECT_FILTER_S, DirectVoice } from '../spatial/methods/direct-switching';
+import { MinphaseVoice } from '../spatial/methods/minphase';
+import { Spatialiser } from '../spatial/spatialiser';
+import type { Voice } from '../spatial/voice';
+import type { table } from '../tables/minphase';
+
+/** Rounds down to two digits, so that the step named is still a safe one. */
+function roundedDown(value: number): number {
+  const unit = 10 ** (Math.floor(Math.log10(value)) - 1);
+  return Number((Math.floor(value / unit) * unit).toPrecision(2));
+}
+
+export default class Minphase extends Spatialiser<ValuesOf<typeof table>> {
+  /** The status since direct switching was found audible at the present settings. */
+  private audible = '';
+
+  override changed(names: ReadonlySet<string>, byMessage: boolean): void {
+    super.changed(names, byMessage);
+    if (!names.has('switching') && !names.has('step') && !names.has('updateRate')) return;
+    this.audible = '';
+    this.renewVoice();
+  }
+
+  protected bankSettings(): BankSettings {
+    const { taps, itd, cues, switching } = this.values;
+    const automatic = switching === 'direct' ? Math.round(DIRECT_FILTER_S * this.context.rateHz) : null;
+    return { method: 'minphase', taps: taps ?? automatic, itd, cues };
+  }
+
+  protected newVoice(bank: Bank): Voice {
+    const { switching, step, updateRate } = this.values;
+    return switching === 'direct' ? new DirectVoice(bank, { step, updateRate }) : new MinphaseVoice(bank);
+  }
+
+  protected override showSounding(): void {
+    const voice = this.layers.current;
+    if (!this.audible && voice instanceof DirectVoice && voice.excess > 1) this.warnOfSwitches(voice);
+    if (this.audible) this.show('yellow', this.audible);
+    else super.showSounding();
+  }
+
+  private warnOfSwitches({ bank, excess, switchUs, travelDeg }: DirectVoice): void {
+    const blockRateHz = this.context.rateHz / BLOCK_FRAMES;
+    const stepDeg = roundedDown(bank.inaudibleStepDeg);
+    // Updates fall on blocks, so the longest wait between two is a whole number of them.
+    const degPerBlock = travelDeg / Math.ceil(blockRateHz / this.values.updateRate);
+    const blocksPerStep = Math.floor(stepDeg / degPerBlock);
+    const pace =
+      blocksPerStep >= 1
+        ? `with an update rate of at least ${Math.ceil(blockRateHz / blocksPerStep)} Hz at this speed`
+        : `with an update every block and a source slower than ${roundedDown(stepDeg * blockRateHz)}°/s`;
+    this.audible = `clicks: use ${stepDeg}°`;
+    this.warn(
+      `Direct switching made a time step of ${switchUs.toFixed(1)} µs, where ${(switchUs / excess).toFixed(1)} µs ` +
+        `can be heard. A step of ${stepDeg}° would stay below the threshold in every direction, ${pace}.`,
+    );
+  }
+}

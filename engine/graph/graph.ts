@@ -10,7 +10,7 @@ import { heldUnits, renderOrder, sourcesOf } from './order';
 import { Unit, type Context } from './unit';
 
 /** Units send events and statuses this often, about every 10 ms. */
-const POLL_BLOCKS = 4;
+export const POLL_BLOCKS = 4;
 /** A removed unit or a cut wire keeps rendering this long: its fade, and the short tails that follow it. */
 export const RETIRE_BLOCKS = 3 * FADE_BLOCKS;
 

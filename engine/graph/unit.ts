@@ -1,6 +1,7 @@
 import { Arena } from '../dsp/heap';
 import { reportOf } from '../fault';
 import type { Playback } from '../io/playback';
+import type { Control } from '../messages';
 import type { Values } from '../parameters';
 import type { Status, UnitReport } from '../protocol';
 import type { AudioWire } from './mixer';
@@ -15,6 +16,8 @@ export interface Context {
   readonly block: number;
   readonly playback: Playback;
   report(report: UnitReport): void;
+  /** Sets parameters of another unit, or gives it commands. Not while rendering. */
+  control(id: string, control: Control): void;
   /** Told when a unit's signal has changed in kind, and when one of its loads has ended. */
   announce(unit: Unit): void;
   loadEnded(): void;

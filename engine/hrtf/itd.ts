@@ -71,6 +71,12 @@ export function excessPhaseFit(lowHz: number, highHz: number): Estimator {
   };
 }
 
+/** One response's own excess-phase group delay, fitted over the default estimator's band. */
+export function excessDelaySamples(response: Response, rateHz: number): number {
+  const impulse = new Float64Array(response.length).fill(1, 0, 1);
+  return ITD_ESTIMATORS.excess(impulse, response, rateHz);
+}
+
 /** Where a signal with this spectrum peaks, between samples. Its second half counts as negative time. */
 function peakTime({ re, im }: Spectrum, score: (value: number) => number): number {
   const bins = UPSAMPLING * (re.length - 1) + 1;

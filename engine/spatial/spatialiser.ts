@@ -93,8 +93,8 @@ export abstract class Spatialiser<V extends SpatialValues> extends Unit<V> imple
     if (this.loads > 0 && this.layers.current === null) this.show('yellow', 'loading');
     else if (this.loader.failed) return;
     else if (this.layers.current === null) this.showMissing();
-    else if (this.positionFrom?.broken) this.show('red', 'no position');
-    else if (this.poseFrom?.broken) this.show('red', 'no listener');
+    else if (this.positionFrom?.position === null) this.show('red', 'no position');
+    else if (this.poseFrom?.pose === null) this.show('red', 'no listener');
     else if (this.wires.length === 0) this.show('grey', 'no audio wired');
     else if (this.values.mute) this.show('grey', 'muted');
     else if (this.quietBlocks > STATUS_HOLD_BLOCKS) this.show('grey', 'silent');
@@ -149,7 +149,7 @@ export abstract class Spatialiser<V extends SpatialValues> extends Unit<V> imple
 
   /** A source whose position or listener is at fault falls silent, and does not play from some other place. */
   private setGain(): void {
-    const silenced = this.values.mute || this.positionFrom?.broken || this.poseFrom?.broken;
+    const silenced = this.values.mute || this.positionFrom?.position === null || this.poseFrom?.pose === null;
     this.gain.moveTo(silenced ? 0 : gainOfDb(this.values.gain), this.sounding ? FADE_BLOCKS : 0);
   }
 

@@ -8,9 +8,11 @@ const PHASES: f64 = 256;
 // Half way, the blend then loses under 0.1 dB at 16 kHz.
 const BLEND_LIMIT: f64 = 0.125;
 
-function firInto(target: usize, source: usize, taps: usize, count: usize, blend: bool): void {
-  let share = rampStart(0, 1);
-  const step = rampStep(0, 1);
+function towards(from: v128, to: v128, share: v128): v128 {
+  return add(from, mul(sub(to, from), share));
+}
+
+export function fir(target: usize, source: usize, reversedTaps: usize, count: usize): void {
   for (let i: usize = 0; i < BLOCK_BYTES; i += 128) {
     let a = f32x4.splat(0),
       b = a,
@@ -21,9 +23,9 @@ function firInto(target: usize, source: usize, taps: usize, count: usize, blend:
       g = a,
       h = a;
     let x = source + i - ((count - 1) << 2);
-    for (let tap = taps; tap < taps + (count << 2); tap += 4) {
+    for (let tap = reversedTaps; tap < reversedTaps + (count << 2); tap += 4, x += 4) {
       const weight = v128.load32_splat(tap);
-      a = add(a, mul(weight, v128.load(x)));
+      a = add(a, mul(weight, v128.load(x, 0)));
       b = add(b, mul(weight, v128.load(x, 16)));
       c = add(c, mul(weight, v128.load(x, 32)));
       d = add(d, mul(weight, v128.load(x, 48)));
@@ -31,55 +33,77 @@ function firInto(target: usize, source: usize, taps: usize, count: usize, blend:
       f = add(f, mul(weight, v128.load(x, 80)));
       g = add(g, mul(weight, v128.load(x, 96)));
       h = add(h, mul(weight, v128.load(x, 112)));
-      x += 4;
     }
-    const y = target + i;
-    if (blend) {
-      a = towards(v128.load(y), a, share);
-      b = towards(v128.load(y, 16), b, (share = add(share, step)));
-      c = towards(v128.load(y, 32), c, (share = add(share, step)));
-      d = towards(v128.load(y, 48), d, (share = add(share, step)));
-      e = towards(v128.load(y, 64), e, (share = add(share, step)));
-      f = towards(v128.load(y, 80), f, (share = add(share, step)));
-      g = towards(v128.load(y, 96), g, (share = add(share, step)));
-      h = towards(v128.load(y, 112), h, (share = add(share, step)));
-      share = add(share, step);
-    }
-    v128.store(y, a);
-    v128.store(y, b, 16);
-    v128.store(y, c, 32);
-    v128.store(y, d, 48);
-    v128.store(y, e, 64);
-    v128.store(y, f, 80);
-    v128.store(y, g, 96);
-    v128.store(y, h, 112);
+    v128.store(target + i, a, 0);
+    v128.store(target + i, b, 16);
+    v128.store(target + i, c, 32);
+    v128.store(target + i, d, 48);
+    v128.store(target + i, e, 64);
+    v128.store(target + i, f, 80);
+    v128.store(target + i, g, 96);
+    v128.store(target + i, h, 112);
   }
 }
 
-function towards(from: v128, to: v128, share: v128): v128 {
-  return add(from, mul(sub(to, from), share));
+/** Two filters at once, which share their loads, blended from the first to the second. */
+function blendedFir(target: usize, source: usize, taps: usize): void {
+  let share = rampStart(0, 1);
+  const step = rampStep(0, 1);
+  for (let i: usize = 0; i < BLOCK_BYTES; i += 64) {
+    let a = f32x4.splat(0),
+      b = a,
+      c = a,
+      d = a,
+      e = a,
+      f = a,
+      g = a,
+      h = a;
+    let x = source + i - ((TAPS - 1) << 2);
+    for (let tap = taps; tap < taps + ROW_BYTES; tap += 4, x += 4) {
+      const from = v128.load32_splat(tap),
+        to = v128.load32_splat(tap, 64);
+      const x0 = v128.load(x, 0);
+      a = add(a, mul(from, x0));
+      e = add(e, mul(to, x0));
+      const x1 = v128.load(x, 16);
+      b = add(b, mul(from, x1));
+      f = add(f, mul(to, x1));
+      const x2 = v128.load(x, 32);
+      c = add(c, mul(from, x2));
+      g = add(g, mul(to, x2));
+      const x3 = v128.load(x, 48);
+      d = add(d, mul(from, x3));
+      h = add(h, mul(to, x3));
+    }
+    v128.store(target + i, towards(a, e, share), 0);
+    share = add(share, step);
+    v128.store(target + i, towards(b, f, share), 16);
+    share = add(share, step);
+    v128.store(target + i, towards(c, g, share), 32);
+    share = add(share, step);
+    v128.store(target + i, towards(d, h, share), 48);
+    share = add(share, step);
+  }
 }
 
-export function fir(target: usize, source: usize, reversedTaps: usize, count: usize): void {
-  firInto(target, source, reversedTaps, count, false);
-}
-
-function fixedDelay(target: usize, source: usize, delay: f64, table: usize, scratch: usize, blend: bool): void {
-  const whole = <usize>delay;
-  const phase = (delay - <f64>whole) * PHASES;
-  const row = table + <usize>phase * ROW_BYTES;
-  const share = f32x4.splat(<f32>(phase - floor(phase)));
+/** The interpolator for a fraction from 0 to 1, between two rows of the table. */
+function writeTaps(taps: usize, fraction: f64, table: usize): void {
+  const phase = <usize>(fraction * PHASES);
+  const row = table + phase * ROW_BYTES;
+  const share = f32x4.splat(<f32>(fraction * PHASES - <f64>phase));
   for (let i: usize = 0; i < ROW_BYTES; i += 16) {
-    v128.store(scratch + i, towards(v128.load(row + i), v128.load(row + i, ROW_BYTES), share));
+    v128.store(taps + i, towards(v128.load(row + i), v128.load(row + i, 64), share));
   }
-  firInto(target, source - ((whole - (TAPS / 2 - 1)) << 2), scratch, TAPS, blend);
 }
 
 export function fractionalDelay(target: usize, source: usize, from: f64, to: f64, table: usize, scratch: usize): void {
-  if (abs(to - from) < BLEND_LIMIT) {
-    fixedDelay(target, source, from, table, scratch, false);
-    if (to !== from) fixedDelay(target, source, to, table, scratch, true);
-    return;
+  const whole = floor(from);
+  if (abs(to - from) < BLEND_LIMIT && floor(to) === whole) {
+    const newest = source - ((<usize>whole - (TAPS / 2 - 1)) << 2);
+    writeTaps(scratch, from - whole, table);
+    if (to === from) return fir(target, newest, scratch, TAPS);
+    writeTaps(scratch + ROW_BYTES, to - whole, table);
+    return blendedFir(target, newest, scratch);
   }
   // Delays count in 2^-32 samples here: the whole part, then 8 bits of table row, then the share of the next row.
   let delay = <i64>(from * 4294967296.0);

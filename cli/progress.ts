@@ -1,0 +1,17 @@
+/** Shows how far a render has got on standard error: in place on a terminal, in tenths elsewhere. */
+export class Progress {
+  private shownPercent = 0;
+  private readonly startMs = performance.now();
+
+  /** A render that is over within a second shows nothing, unless `always`. */
+  constructor(private readonly always = false) {}
+
+  show(share: number): void {
+    const { isTTY } = process.stderr;
+    const step = isTTY ? 1 : 10;
+    const percent = Math.floor((100 * Math.min(share, 1)) / step) * step;
+    if (percent <= this.shownPercent || (!this.always && performance.now() - this.startMs < 1000)) return;
+    this.shownPercent = percent;
+    process.stderr.write(isTTY ? `\rRendering ${percent}%${percent === 100 ? '\n' : ''}` : `Rendering ${percent}%\n`);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Table } from '../parameters';
+
+export const table = {
+  type: 'hrtf-scope',
+  takes: ['audio'],
+  gives: null,
+  parameters: {
+    interval: {
+      kind: 'number',
+      label: 'Measure every',
+      default: 250,
+      min: 50,
+      max: 2000,
+      unit: 'ms',
+      hint: 'Each message describes the sound since the one before.',
+    },
+    band: {
+      kind: 'choice',
+      label: 'ITD band',
+      default: 'low',
+      choices: { low: 'below 1500 Hz, as in hearing', full: 'all frequencies' },
+      hint: 'Coherence is measured in the same band.',
+    },
+    range: { kind: 'number', label: 'Largest ITD', default: 1.5, min: 0.1, max: 5, unit: 'ms' },
+    spectrum: { kind: 'boolean', label: 'Send spectrum', default: true, hint: 'Levels in third octaves.' },
+  },
+} as const satisfies Table;
+
+export interface Ears<T> {
+  left: T;
+  right: T;
+}
+
+/** The payload of a `measurement` message. Levels are in dB re full scale; what cannot be measured is null. */
+export interface Measurement {
+  /** The audio clock at the end of the interval. */
+  timeS: number;
+  levelDb: Ears<number>;
+  peakDb: Ears<number>;
+  /** Positive when the left ear is louder. */
+  ildDb: number | null;
+  /** Positive when the left ear is first. */
+  itdMs: number | null;
+  coherence: number | null;
+  spectrum?: { frequenciesHz: number[]; leftDb: number[]; rightDb: number[] };
+}

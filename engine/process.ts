@@ -1,55 +1,92 @@
 // The engine process: one graph on a real-time clock, driven by Node-RED through `protocol.ts`.
+import { getPriority, setPriority } from 'node:os';
 import { Graph } from './graph/graph';
-import { BLOCK_FRAMES, type FromEngine, type ToEngine } from './protocol';
+import { LiveClock } from './io/live-clock';
+import { HEARTBEAT_MS, type Busy, type FromEngine, type GraphDescription, type ToEngine } from './protocol';
 
-process.title = 'binaural-engine';
-
-const HEARTBEAT_MS = 500;
 const TELEMETRY_MS = 66;
+/** The niceness that sound servers give themselves. */
+const PRIORITY = -11;
+/** With this many messages unread, Node-RED is stuck, and what will soon be stale is not sent. */
+const MAX_UNSENT = 1000;
 
-let graph: Graph | null = null;
+let running: { graph: Graph; clock: LiveClock } | null = null;
 let telemetry: NodeJS.Timeout | undefined;
+let stopping = false;
+let unsent = 0;
 
-function send(message: FromEngine): void {
-  if (process.connected) process.send?.(message);
+function sent(): void {
+  unsent--;
 }
 
-function start(rateHz: number): Graph {
-  const started = new Graph(rateHz, false, send);
-  const startMs = performance.now();
-  setInterval(() => {
-    while (started.block * BLOCK_FRAMES < ((performance.now() - startMs) / 1000) * rateHz) started.render();
-  }, 5);
-  setInterval(() => {
-    const timeS = (started.block * BLOCK_FRAMES) / rateHz;
-    const stats = { clock: 'timer', timeS, load: 0, dropouts: 0, latencyMs: 0 } as const;
-    send({ kind: 'heartbeat', stats, states: started.collect('snapshot') });
-  }, HEARTBEAT_MS);
-  return started;
+function send(message: FromEngine | Busy): void {
+  const perishable = message.kind === 'telemetry' || message.kind === 'heartbeat' || message.kind === 'data';
+  if (!process.connected || (perishable && unsent > MAX_UNSENT)) return;
+  unsent++;
+  process.send?.(message, sent);
+}
+
+function beat(): void {
+  if (running) send({ kind: 'heartbeat', stats: running.clock.measure(), states: running.graph.collect('snapshot') });
+}
+
+function blocking<T>(work: () => T): T {
+  send({ kind: 'busy' });
+  try {
+    return work();
+  } finally {
+    send({ kind: 'busy', over: true });
+  }
+}
+
+function start({ device }: GraphDescription): { graph: Graph; clock: LiveClock } {
+  const graph = new Graph(Number(device.rate), false, send);
+  const clock = new LiveClock(graph, device, blocking);
+  setInterval(beat, HEARTBEAT_MS);
+  // Once the first update has made the outputs, which say whether a card is wanted.
+  queueMicrotask(() => clock.start());
+  return { graph, clock };
 }
 
 async function stop(): Promise<void> {
-  await graph?.close();
+  if (stopping) return;
+  stopping = true;
+  await running?.clock.stop();
+  await running?.graph.close();
   process.exit(0);
 }
 
-process.on('message', (message: ToEngine) => {
+function receive(message: ToEngine): void {
+  if (stopping) return;
   switch (message.kind) {
-    case 'graph':
-      graph ??= start(Number(message.graph.device.rate));
-      return graph.update(message.graph.units, message.resume);
+    case 'graph': {
+      const { graph, clock } = (running ??= start(message.graph));
+      clock.configure(message.graph.device);
+      return blocking(() => graph.update(message.graph.units, message.resume));
+    }
     case 'control':
-      return message.controls.forEach(([id, control]) => graph?.control(id, control));
+      for (const [id, control] of message.controls) running?.graph.control(id, control);
+      return;
     case 'watch':
       clearInterval(telemetry);
       if (!message.on) return;
       telemetry = setInterval(
-        () => send({ kind: 'telemetry', units: graph?.collect('telemetry') ?? {} }),
+        () => send({ kind: 'telemetry', units: running?.graph.collect('telemetry') ?? {} }),
         TELEMETRY_MS,
       );
       return;
     case 'stop':
       return void stop();
   }
-});
-process.on('disconnect', () => void stop());
+}
+
+process.title = 'binaural-engine';
+try {
+  if (getPriority() > PRIORITY) setPriority(PRIORITY);
+} catch {
+  // An ordinary user may not. The engine then runs as any program does.
+}
+process.on('message', receive);
+// Ctrl-C reaches the whole process group. Node-RED acts on it, and its exit ends the engine.
+process.on('SIGINT', () => {});
+for (const event of ['disconnect', 'SIGTERM', 'SIGHUP']) process.on(event, () => void stop());

@@ -5,6 +5,7 @@ import type { Values } from './parameters';
 import type { DeviceSettings } from './tables/device';
 
 export const BLOCK_FRAMES = 128;
+export const HEARTBEAT_MS = 500;
 
 export interface UnitDescription {
   id: string;
@@ -65,3 +66,9 @@ export type FromEngine =
   /** Twice a second. `states` holds each unit's snapshot. */
   | { kind: 'heartbeat'; stats: EngineStats; states: Record<string, unknown> }
   | { kind: 'telemetry'; units: Record<string, unknown> };
+
+/** For the supervisor alone: work that may block begins or is over. Silence in between is no hang. */
+export interface Busy {
+  kind: 'busy';
+  over?: boolean;
+}

@@ -1,22 +1,121 @@
-import { permanent } from '../dsp/heap';
-import { clear, mix } from '../dsp/kernels';
+// Where outputs meet the clock: they add their blocks to channel pairs, and read how the card is doing.
+import { Fader } from '../dsp/fader';
+import { Arena } from '../dsp/heap';
+import { clear, mix, scale } from '../dsp/kernels';
+import { Limiter } from '../dsp/limiter';
+import type { FaultReport } from '../fault';
 import type { AudioSignal } from '../graph/signals';
 import { BLOCK_FRAMES } from '../protocol';
+import type { DeviceSettings } from '../tables/device';
 
-/** The block that goes to the sound card: the sum of all outputs. */
+export type CardState =
+  /** No card is wanted: the graph is offline, its device has no API, or no output plays on the card. */
+  | { kind: 'unused' }
+  | { kind: 'opening' }
+  | { kind: 'playing'; api: string; device: string; channels: number; latencyMs: number }
+  /** `expected` is true when a card was named or has played, which makes its absence an error. */
+  | { kind: 'absent'; fault: FaultReport; expected: boolean };
+
+/** Two neighbouring channels of the card. Whatever plays on them is limited as a sum. */
+export class ChannelPair {
+  readonly arena = new Arena();
+  readonly left = this.arena.floats(BLOCK_FRAMES);
+  readonly right = this.arena.floats(BLOCK_FRAMES);
+  readonly limiter: Limiter;
+  users = 0;
+
+  /** @param channel The left one, counted from 1. */
+  constructor(
+    readonly channel: number,
+    rateHz: number,
+  ) {
+    this.limiter = new Limiter(this.arena, rateHz);
+  }
+
+  add(signal: AudioSignal, fader: Fader): void {
+    mix(this.left.address, signal.left.address, fader.from, fader.to);
+    mix(this.right.address, signal.right.address, fader.from, fader.to);
+  }
+}
+
 export class Playback {
-  readonly left = permanent.floats(BLOCK_FRAMES);
-  readonly right = permanent.floats(BLOCK_FRAMES);
+  /** The settings of the engine's device. Null on the offline clock. */
+  device: DeviceSettings | null = null;
+  card: CardState = { kind: 'unused' };
+  dropouts = 0;
+  /** The share of real time spent rendering. */
+  load = 0.0;
+  /** Fades everything that goes to the card, when a stream starts and before it ends. */
+  readonly master = new Fader(1);
+  private pairs: ChannelPair[] = [];
+  private readonly logged = new Set<string>();
+
+  /** From rendering a block to hearing it; 0 without a card. */
+  get latencyS(): number {
+    return this.card.kind === 'playing' ? this.card.latencyMs / 1000 : 0;
+  }
+
+  /** The highest channel that an output plays on; 0 when none does. */
+  get channelsWanted(): number {
+    let channels = 0;
+    for (let index = 0; index < this.pairs.length; index++) {
+      channels = Math.max(channels, this.pairs[index].channel + 1);
+    }
+    return channels;
+  }
+
+  acquire(channel: number, rateHz: number): ChannelPair {
+    const pair = this.pairs.find((each) => each.channel === channel) ?? new ChannelPair(channel, rateHz);
+    if (pair.users++ === 0) this.pairs.push(pair);
+    return pair;
+  }
+
+  release(pair: ChannelPair): void {
+    if (--pair.users > 0) return;
+    this.pairs = this.pairs.filter((each) => each !== pair);
+    pair.arena.release();
+  }
+
+  /** True the first time that it is asked about a message, so that many outputs and many retries log it once. */
+  isNews(message: string): boolean {
+    return this.logged.size < this.logged.add(message).size;
+  }
+
+  /** The card has been well for a while, so its next fault is news again. */
+  forgetNews(): void {
+    this.logged.clear();
+  }
 
   begin(): void {
-    clear(this.left.address, BLOCK_FRAMES);
-    clear(this.right.address, BLOCK_FRAMES);
+    for (let index = 0; index < this.pairs.length; index++) {
+      clear(this.pairs[index].left.address, BLOCK_FRAMES);
+      clear(this.pairs[index].right.address, BLOCK_FRAMES);
+    }
   }
 
-  add(signal: AudioSignal): void {
-    mix(this.left.address, signal.left.address, 1, 1);
-    mix(this.right.address, signal.right.address, 1, 1);
+  end(): void {
+    const { master } = this;
+    master.advance();
+    for (let index = 0; index < this.pairs.length; index++) {
+      const { left, right, limiter } = this.pairs[index];
+      limiter.process(left, right);
+      scale(limiter.left.address, limiter.left.address, master.from, master.to);
+      scale(limiter.right.address, limiter.right.address, master.from, master.to);
+    }
   }
 
-  end(): void {}
+  /** Writes the latest block as frames of `channels` samples, from `offset` on. */
+  interleave(target: Float32Array, offset: number, channels: number): void {
+    target.fill(0, offset, offset + BLOCK_FRAMES * channels);
+    for (let index = 0; index < this.pairs.length; index++) {
+      const { channel, limiter } = this.pairs[index];
+      if (channel >= channels) continue;
+      const left = limiter.left.values;
+      const right = limiter.right.values;
+      for (let frame = 0, at = offset + channel - 1; frame < BLOCK_FRAMES; frame++, at += channels) {
+        target[at] = left[frame];
+        target[at + 1] = right[frame];
+      }
+    }
+  }
 }

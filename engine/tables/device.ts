@@ -10,17 +10,53 @@ export const table = {
       kind: 'choice',
       label: 'Audio API',
       default: 'auto',
-      choices: { auto: 'automatic', pulse: 'PulseAudio', jack: 'JACK', alsa: 'ALSA', none: 'none (timer clock)' },
+      choices: {
+        auto: 'automatic',
+        pulse: 'PulseAudio or PipeWire',
+        jack: 'JACK',
+        alsa: 'ALSA',
+        coreaudio: 'Core Audio (macOS)',
+        wasapi: 'WASAPI (Windows)',
+        asio: 'ASIO (Windows)',
+        directsound: 'DirectSound (Windows)',
+        none: 'none (timer clock)',
+      },
     },
-    device: { kind: 'text', label: 'Device', default: '', placeholder: 'the default output' },
+    device: {
+      kind: 'text',
+      label: 'Device',
+      default: '',
+      placeholder: 'the default output',
+      hint: 'A named device is waited for, and no other takes its place.',
+    },
     rate: {
       kind: 'choice',
       label: 'Sample rate',
       default: '48000',
       choices: { 44100: '44.1 kHz', 48000: '48 kHz', 96000: '96 kHz' },
     },
-    latency: { kind: 'number', label: 'Latency', default: 50, min: 5, max: 1000, unit: 'ms' },
+    latency: {
+      kind: 'number',
+      label: 'Latency',
+      default: 50,
+      min: 5,
+      max: 1000,
+      unit: 'ms',
+      hint: 'Raise it against dropouts; lower it for head tracking.',
+    },
   },
 } as const satisfies Table;
 
 export type DeviceSettings = ValuesOf<typeof table>;
+export type ApiName = Exclude<DeviceSettings['api'], 'auto' | 'none'>;
+
+/** A device as `binaural devices --json` lists it. */
+export interface Device {
+  api: ApiName;
+  name: string;
+  outputChannels: number;
+  inputChannels: number;
+  isDefaultOutput: boolean;
+  isDefaultInput: boolean;
+  ratesHz: number[];
+}

@@ -1,33 +1,169 @@
 import { FADE_BLOCKS, Fader, gainOfDb } from '../dsp/fader';
-import { scale } from '../dsp/kernels';
+import { peak, scale } from '../dsp/kernels';
+import { Limiter } from '../dsp/limiter';
 import { Mixer } from '../graph/mixer';
-import { AudioSignal } from '../graph/signals';
+import { AudioSignal, SILENCE } from '../graph/signals';
 import { Unit } from '../graph/unit';
+import { BrowserTap } from '../io/browser-tap';
+import { CardReport } from '../io/card-report';
+import type { ChannelPair } from '../io/playback';
+import { Recorder } from '../io/recorder';
 import type { ValuesOf } from '../parameters';
+import { BLOCK_FRAMES } from '../protocol';
 import type { table } from '../tables/output';
+
+/** 100 dB over full scale. No mix reaches it, so it is a fault's doing, and is not played even limited. */
+const MAX_SAMPLE = 1e5;
+/** What happened for a moment stays in the status this long. */
+const SHOWN_S = 2;
+/** The status ignores limiting of under 0.1 dB. */
+const NOTABLE_GAIN = 0.99;
+
+/** A way to the card. When the channel changes, the old one fades out while the new one fades in. */
+interface Route {
+  pair: ChannelPair;
+  fader: Fader;
+}
 
 export default class Output extends Unit<ValuesOf<typeof table>> {
   /** This block after gain and equalisation, before any limiter. Always stereo, and zeros when silent. */
   readonly block = new AudioSignal(this.arena);
   private readonly mixer = new Mixer(this.arena);
   private readonly gain = new Fader(0);
+  /** For the recording, the browser and the meter. The card has its own, after the sum of all outputs. */
+  private readonly limiter = new Limiter(this.arena, this.context.rateHz);
+  private readonly recorder = new Recorder(this, this.context);
+  private readonly tap = new BrowserTap(this, this.context.rateHz);
+  private readonly cardReport = new CardReport(this, this.context);
+  private readonly peaks = new Float32Array(2);
+  private readonly routes: Route[] = [];
+  /** False until the limiter has a block to give. */
+  private primed = false;
+  private limitedAtBlock = -Infinity;
+  private refusedAtBlock = -Infinity;
+  private warned = false;
 
   override rewired(): void {
     this.mixer.prepare(this.wires);
+    // A deploy tries a failed recording again.
+    if (this.recorder.fault) this.recorder.record(this.values.record, false);
+    if (this.begun) this.showStatus();
   }
 
-  override changed(): void {
-    this.gain.moveTo(this.values.mute ? 0 : gainOfDb(this.values.gain), this.begun ? FADE_BLOCKS : 0);
+  override changed(names: ReadonlySet<string>): void {
+    const { mute, gain, record, overwrite } = this.values;
+    const blocks = this.begun ? FADE_BLOCKS : 0;
+    this.gain.moveTo(mute ? 0 : gainOfDb(gain), blocks);
+    if (names.has('card') || names.has('channel')) this.route(blocks);
+    if (names.has('record')) this.recorder.record(record, overwrite);
+    if (!this.begun) this.show('yellow', 'starting');
+  }
+
+  override command(name: string, argument: unknown): void {
+    if (name === 'listen') this.tap.listen(argument);
   }
 
   render(): void {
-    const { block, gain } = this;
-    const input = this.mixer.mix(this.wires);
+    const { block, gain, routes, limiter, peaks } = this;
+    let input = this.mixer.mix(this.wires);
+    if (!(peak(input.left.address) <= MAX_SAMPLE && (!input.stereo || peak(input.right.address) <= MAX_SAMPLE))) {
+      input = SILENCE;
+      this.refusedAtBlock = this.context.block;
+    }
     gain.advance();
     scale(block.left.address, input.left.address, gain.from, gain.to);
     scale(block.right.address, (input.stereo ? input.right : input.left).address, gain.from, gain.to);
     block.stereo = true;
     block.silent = input.silent;
-    this.context.playback.add(block);
+    for (let index = 0; index < routes.length; index++) {
+      const { pair, fader } = routes[index];
+      fader.advance();
+      pair.add(block, fader);
+      if (pair.limiter.gain < NOTABLE_GAIN) this.limitedAtBlock = this.context.block;
+    }
+    this.pass(block);
+    if (limiter.gain < NOTABLE_GAIN) this.limitedAtBlock = this.context.block;
+    peaks[0] = Math.max(peaks[0], peak(limiter.left.address));
+    peaks[1] = Math.max(peaks[1], peak(limiter.right.address));
+  }
+
+  override poll(): void {
+    const { routes } = this;
+    for (let index = routes.length - 1; index >= 0; index--) {
+      const { pair, fader } = routes[index];
+      if (fader.target > 0 || !fader.settled) continue;
+      routes.splice(index, 1);
+      this.context.playback.release(pair);
+    }
+    this.recorder.poll();
+    this.tap.poll();
+    this.cardReport.poll(this.channel);
+    this.showStatus();
+  }
+
+  override snapshot(): string | undefined {
+    return this.values.record || undefined;
+  }
+
+  override restore(recordedPath: unknown): void {
+    this.recorder.resume(recordedPath);
+  }
+
+  override telemetry(): { peaks: number[] } {
+    const peaks = [...this.peaks];
+    this.peaks.fill(0);
+    return { peaks };
+  }
+
+  protected override close(): Promise<void> {
+    for (const { pair } of this.routes.splice(0)) this.context.playback.release(pair);
+    // The last block is still in the limiter.
+    this.pass(SILENCE);
+    return this.recorder.close();
+  }
+
+  /** 0 when it does not play on the card. */
+  private get channel(): number {
+    return this.values.card ? this.values.channel : 0;
+  }
+
+  private pass(signal: AudioSignal): void {
+    const { limiter } = this;
+    limiter.process(signal.left, signal.right);
+    if (this.primed) this.recorder.append(limiter.left.values, limiter.right.values);
+    this.primed = true;
+    this.tap.push(limiter.left.values, limiter.right.values);
+  }
+
+  private route(blocks: number): void {
+    const { routes, channel, context } = this;
+    if (channel > 0 && !routes.some(({ pair }) => pair.channel === channel)) {
+      routes.push({ pair: context.playback.acquire(channel, context.rateHz), fader: new Fader(0) });
+    }
+    for (const { pair, fader } of routes) fader.moveTo(pair.channel === channel ? 1 : 0, blocks);
+  }
+
+  private showStatus(): void {
+    const { recorder, context } = this;
+    const card = this.cardReport.status;
+    const recentFromBlock = context.block - (SHOWN_S * context.rateHz) / BLOCK_FRAMES;
+    if (recorder.fault) this.show('red', recorder.fault);
+    else if (this.refusedAtBlock > recentFromBlock) this.showRefusal();
+    else if (card && card.fill !== 'green') this.show(card.fill, card.text);
+    else if (this.wires.length === 0) this.show('grey', 'no audio wired');
+    else if (this.values.mute) this.show('grey', 'muted');
+    else if (this.limitedAtBlock > recentFromBlock) this.show('yellow', 'limiting');
+    else if (recorder.active) this.show('blue', 'recording');
+    else if (card) this.show(card.fill, card.text);
+    else this.show('green', this.values.card ? 'timer clock' : 'not on the card');
+  }
+
+  private showRefusal(): void {
+    this.show('red', 'bad samples muted');
+    if (this.warned) return;
+    this.warned = true;
+    this.warn(
+      'Samples that are not finite, or are absurdly large, reached this output and were muted. Check its sources.',
+    );
   }
 }

@@ -1,39 +1,115 @@
-import { fork, type ChildProcess } from 'node:child_process';
-import type { FromEngine, ToEngine } from '../../engine/protocol';
+import { fork, spawn, type ChildProcess } from 'node:child_process';
+import { HEARTBEAT_MS, type Busy, type FromEngine, type ToEngine } from '../../engine/protocol';
 import type { EngineLink, EngineListener } from './engine-link';
 
-const RESTART_MS = 200;
+/** Silence is counted in checks, so that time in which Node-RED itself was blocked does not count. */
+const CHECK_MS = 125;
+const HANG_MS = 2.5 * HEARTBEAT_MS;
+/** For starting, and for work that the engine has announced. */
+const BUSY_MS = 15000;
+const STOP_MS = 5000;
+/** The wait before each restart of a run of failures. */
+const RESTART_DELAYS_MS = [100, 100, 100, 1000, 2000, 4000, 8000, 16000, 30000];
+/** An engine that has lived this long ends the run. */
+const STABLE_MS = 10000;
+const KEPT_ERROR_CHARACTERS = 2000;
+
+/** Waits for its input to close, which only Node-RED's death does, and gives the engine 3 s to close its files. */
+const REAPER = 'read _; for _ in 1 2 3; do sleep 1; kill -0 "$1" || exit; done; kill -KILL "$1"';
+
+/** A hung engine cannot notice that Node-RED has died, so a shell watches for it. Windows ends children by itself. */
+function reapWithParent(child: ChildProcess): void {
+  if (process.platform === 'win32' || !child.pid) return;
+  const options = ['-c', REAPER, 'binaural-reaper', String(child.pid)];
+  const reaper = spawn('/bin/sh', options, { stdio: ['pipe', 'ignore', 'ignore'], detached: true });
+  // Where there is no shell, an engine that is not hung still ends by itself.
+  reaper.on('error', () => {});
+  child.on('exit', () => reaper.kill('SIGKILL'));
+}
 
 /** The engine as a supervised child process. */
 export class EngineProcess implements EngineLink {
-  private child: ChildProcess;
+  private child: ChildProcess | null = null;
   private stopped = false;
+  private failures = 0;
+  private restartTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly listener: EngineListener) {
-    this.child = this.spawn();
+    this.start();
   }
 
   send(message: ToEngine): void {
-    if (this.child.connected) this.child.send(message, () => {});
+    if (this.child?.connected) this.child.send(message, () => {});
+    // A deploy may have removed what made the engine crash, so it ends the wait.
+    else if (!this.child && message.kind === 'graph') this.restartIn(0);
   }
 
   stop(): void {
+    const { child } = this;
     this.stopped = true;
+    clearTimeout(this.restartTimer);
     this.send({ kind: 'stop' });
+    setTimeout(() => child?.kill('SIGKILL'), STOP_MS).unref();
   }
 
-  private spawn(): ChildProcess {
-    const child = fork(require.resolve('../../engine/process'), { serialization: 'advanced', execArgv: [] });
-    child.on('message', (message: FromEngine) => this.stopped || this.listener.message(message));
-    child.on('exit', (code, signal) => {
-      if (this.stopped) return;
-      this.listener.lost({ summary: 'engine restarting', message: `The audio engine ended (${signal ?? code}).` });
-      setTimeout(() => {
-        if (this.stopped) return;
-        this.child = this.spawn();
-        this.listener.restarted();
-      }, RESTART_MS);
+  private start(): void {
+    const child = fork(require.resolve('../../engine/process'), {
+      serialization: 'advanced',
+      // A small young generation keeps both memory and each collection small.
+      execArgv: ['--max-semi-space-size=4'],
+      // Drivers chatter on standard error, so it is shown only when it may explain a crash.
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });
-    return child;
+    this.child = child;
+    reapWithParent(child);
+    const startMs = performance.now();
+    let errorText = '';
+    let silentMs = 0;
+    let patienceMs = BUSY_MS;
+    const check = setInterval(() => {
+      silentMs += CHECK_MS;
+      if (silentMs > patienceMs) child.kill('SIGKILL');
+    }, CHECK_MS).unref();
+    const ended = (cause: string): void => {
+      clearInterval(check);
+      if (this.stopped || this.child !== child) return;
+      this.child = null;
+      if (performance.now() - startMs > STABLE_MS) this.failures = 0;
+      this.recover(silentMs > patienceMs ? 'hung' : cause);
+    };
+    child.stderr?.on('data', (text) => (errorText = (errorText + text).slice(-KEPT_ERROR_CHARACTERS)));
+    child.on('message', (message: FromEngine | Busy) => {
+      silentMs = 0;
+      if (message.kind === 'busy') patienceMs = message.over ? HANG_MS : BUSY_MS;
+      else if (!this.stopped) this.listener.message(message);
+    });
+    child.on('error', (error) => child.pid === undefined && ended(`could not start (${error.message})`));
+    child.on('close', (code, signal) => {
+      const crashed = code !== 0 && signal !== 'SIGKILL' && errorText.trim();
+      ended(`ended (${signal ?? `code ${code}`}${crashed ? `, after writing: ${errorText.trim()}` : ''})`);
+    });
+  }
+
+  private recover(cause: string): void {
+    const delayMs = RESTART_DELAYS_MS[Math.min(this.failures++, RESTART_DELAYS_MS.length - 1)];
+    this.restartIn(delayMs);
+    if (delayMs === RESTART_DELAYS_MS[0]) {
+      this.listener.lost({ summary: 'engine restarting', message: `The audio engine ${cause}, and is restarting.` });
+      return;
+    }
+    this.listener.lost({
+      summary: 'engine crash loop',
+      message:
+        `The audio engine ${cause}. That is ${this.failures} failures in a row, so the next start is in ` +
+        `${delayMs / 1000} s, or at the next deploy. Check free memory, and undo the latest change to the flow.`,
+    });
+  }
+
+  private restartIn(delayMs: number): void {
+    clearTimeout(this.restartTimer);
+    this.restartTimer = setTimeout(() => {
+      this.start();
+      this.listener.restarted();
+    }, delayMs);
   }
 }

@@ -1,0 +1,212 @@
+// Keeps a graph running in real time: on the card whenever there is one, and on the timer in between.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { FADE_BLOCKS } from '../dsp/fader';
+import { Fault, quote, reportOf } from '../fault';
+import type { Graph } from '../graph/graph';
+import { BLOCK_FRAMES, type EngineStats } from '../protocol';
+import type { ApiName, Device, DeviceSettings } from '../tables/device';
+import { MAX_CHANNELS } from '../tables/output';
+import { APIS, apisOf, NO_AUDIFY } from './audify';
+import { CardClock } from './card-clock';
+import { DeviceProbe } from './device-probe';
+import { findDevice } from './find-device';
+import type { Playback } from './playback';
+import { Renderer, TICK_MS } from './renderer';
+import { TimerClock } from './timer-clock';
+
+const RETRY_MS = 1000;
+/** A new graph waits this long for its card, so that the start of its sound is not lost. */
+const FIRST_WAIT_MS = 1500;
+/** A card that has played this long is well, and its next loss is logged again. */
+const WELL_MS = 10000;
+
+/** Opening every channel spares a reopening when a pair is added, but ALSA and the mixing APIs would spread the sound. */
+function channelsFor(device: Device, wanted: number): number {
+  const takesAll = ['jack', 'coreaudio', 'asio'].includes(device.api) || (device.api === 'pulse' && wanted > 2);
+  return Math.min(device.outputChannels, takesAll ? MAX_CHANNELS : wanted);
+}
+
+export class LiveClock {
+  private readonly renderer: Renderer;
+  private readonly playback: Playback;
+  private readonly probe = new DeviceProbe();
+  private card: CardClock | null = null;
+  private timer: TimerClock | null = null;
+  /** The API that has played under the present settings. */
+  private provenApi: ApiName | null = null;
+  private stopping = false;
+  /** What `run` waits for. */
+  private waiting: { untilMs: number; interrupted: () => boolean; resume: () => void } | null = null;
+
+  /** @param blocking Runs work that may hold up the thread for long. */
+  constructor(
+    private readonly graph: Graph,
+    private settings: DeviceSettings,
+    private readonly blocking: <T>(work: () => T) => T,
+  ) {
+    this.renderer = new Renderer(graph);
+    this.playback = graph.playback;
+    this.playback.device = settings;
+  }
+
+  start(): void {
+    setInterval(() => this.tick(), TICK_MS);
+    setTimeout(() => this.useTimer(), FIRST_WAIT_MS);
+    void this.run();
+  }
+
+  configure(settings: DeviceSettings): void {
+    if (JSON.stringify(settings) === JSON.stringify(this.settings)) return;
+    this.playback.device = this.settings = settings;
+    this.provenApi = null;
+    this.playback.forgetNews();
+  }
+
+  /** The load is that since the last call. */
+  measure(): EngineStats {
+    const { playback, graph, card } = this;
+    playback.load = this.renderer.takeLoad();
+    return {
+      clock: card ? 'card' : 'timer',
+      timeS: (graph.block * BLOCK_FRAMES) / graph.rateHz,
+      load: playback.load,
+      dropouts: playback.dropouts,
+      latencyMs: card?.latencyMs ?? 0,
+    };
+  }
+
+  /** Resolves when the card has played its fade. */
+  async stop(): Promise<void> {
+    this.stopping = true;
+    this.probe.close();
+    await this.fadeOut();
+  }
+
+  private tick(): void {
+    const { waiting } = this;
+    this.renderer.beginTurn();
+    (this.card ?? this.timer)?.tick();
+    if (!waiting || !(performance.now() > waiting.untilMs || waiting.interrupted())) return;
+    this.waiting = null;
+    waiting.resume();
+  }
+
+  private wait(timeMs: number, interrupted: () => boolean): Promise<void> {
+    return new Promise((resume) => (this.waiting = { untilMs: performance.now() + timeMs, interrupted, resume }));
+  }
+
+  private get wantsCard(): boolean {
+    return this.settings.api !== 'none' && this.playback.channelsWanted > 0;
+  }
+
+  private async run(): Promise<void> {
+    while (!this.stopping) {
+      const { settings } = this;
+      const outdated = (): boolean => this.settings !== settings || !this.wantsCard || this.stopping;
+      if (!this.wantsCard) {
+        this.playback.card = { kind: 'unused' };
+        this.probe.close();
+        this.useTimer();
+        await this.wait(Infinity, () => this.wantsCard);
+        continue;
+      }
+      if (this.playback.card.kind !== 'absent') this.playback.card = { kind: 'opening' };
+      try {
+        const device = await findDevice(this.probe, this.apis(), settings);
+        if (!outdated()) await this.play(device, outdated);
+      } catch (error) {
+        if (outdated()) continue;
+        const fault = reportOf(error);
+        this.showAbsent(error);
+        if (fault.summary === NO_AUDIFY) this.probe.close();
+        await this.wait(fault.summary === NO_AUDIFY ? Infinity : RETRY_MS, outdated);
+      }
+    }
+  }
+
+  /** While a sound server restarts, ALSA would take its card from under it. */
+  private apis(): ApiName[] {
+    const hadServer = this.provenApi === 'pulse' || this.provenApi === 'jack';
+    return apisOf(this.settings.api).filter((api) => !(hadServer && api === 'alsa'));
+  }
+
+  /** Plays until the stream is outdated, or throws a Fault when it is lost. */
+  private async play(device: Device, outdated: () => boolean): Promise<void> {
+    const { playback, settings } = this;
+    const channels = channelsFor(device, playback.channelsWanted);
+    const card = this.blocking(() => new CardClock(this.renderer, device, channels, settings));
+    const { latencyMs } = card;
+    this.card = card;
+    this.timer = null;
+    this.provenApi = device.api;
+    playback.master.moveTo(0, 0);
+    playback.master.moveTo(1);
+    const api = APIS[device.api].label;
+    playback.card = { kind: 'playing', api, device: device.name, channels: device.outputChannels, latencyMs };
+    try {
+      await this.follow(card, outdated);
+    } finally {
+      await this.fadeOut();
+      this.card = null;
+      this.useTimer();
+      let closed = false;
+      void this.blocking(() => card.close()).then(() => (closed = true));
+      // A second stream on a PulseAudio that stands still would only stall beside the first.
+      if (card.lost === 'stalled' && device.api === 'pulse') {
+        this.showAbsent(lossOf(device));
+        await this.wait(Infinity, () => closed || outdated());
+      }
+    }
+  }
+
+  private async follow(card: CardClock, outdated: () => boolean): Promise<void> {
+    const { playback, settings } = this;
+    const { device } = card;
+    const tooNarrow = (): boolean => Math.min(playback.channelsWanted, device.outputChannels) > card.channels;
+    const over = (): boolean => card.lost !== null || outdated() || tooNarrow();
+    // PulseAudio moves a stream to another device when its own goes, and tells nobody.
+    const mayBeMoved = device.api === 'pulse' && settings.device.trim() !== '';
+    if (!mayBeMoved) this.probe.close();
+    const wellFromMs = performance.now() + WELL_MS;
+    while (!over()) {
+      await this.wait(RETRY_MS, over);
+      if (performance.now() > wellFromMs) playback.forgetNews();
+      if (!mayBeMoved || over()) continue;
+      let present: boolean | undefined;
+      const asking = this.probe.list('pulse').then(
+        (devices) => (present = devices?.some(({ name }) => name === device.name) ?? true),
+        () => (present = true),
+      );
+      await this.wait(Infinity, () => present !== undefined || over());
+      if (present === false) throw lossOf(device);
+      if (present === undefined) await (this.probe.close(), asking);
+    }
+    if (card.lost) throw lossOf(device);
+  }
+
+  private showAbsent(error: unknown): void {
+    const { api, device } = this.settings;
+    const expected = this.provenApi !== null || api !== 'auto' || device.trim() !== '';
+    const fault = reportOf(error);
+    const { card } = this.playback;
+    if (card.kind !== 'absent' || card.fault.message !== fault.message) {
+      this.playback.card = { kind: 'absent', fault, expected };
+    }
+    this.useTimer();
+  }
+
+  private useTimer(): void {
+    if (!this.card) this.timer ??= new TimerClock(this.renderer);
+  }
+
+  private async fadeOut(): Promise<void> {
+    const { card } = this;
+    if (!card || card.lost) return;
+    this.playback.master.moveTo(0);
+    await sleep((1000 * FADE_BLOCKS * BLOCK_FRAMES) / this.graph.rateHz + card.latencyMs + 2 * TICK_MS);
+  }
+}
+
+function lossOf({ name, api }: Device): Fault {
+  return new Fault('card lost', `${quote(name)} (${APIS[api].label}) has stopped playing. Check it and its server.`);
+}

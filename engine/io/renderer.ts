@@ -1,0 +1,48 @@
+import type { Graph } from '../graph/graph';
+import { BLOCK_FRAMES } from '../protocol';
+
+/** Clocks are woken this often, whatever the card does. */
+export const TICK_MS = 10;
+
+/** A real-time clock. */
+export interface Clock {
+  tick(): void;
+}
+
+/** Renders for a real-time clock, measures the load, and keeps an overload from shutting out messages. */
+export class Renderer {
+  private turnEndsMs = 0.0;
+  private nowMs = 0.0;
+  private busyMs = 0.0;
+  private measuredFromBlock = 0;
+
+  constructor(readonly graph: Graph) {}
+
+  /** At each tick. Between two ticks the event loop has had its turn. */
+  beginTurn(): void {
+    this.nowMs = performance.now();
+    this.turnEndsMs = this.nowMs + 2 * TICK_MS;
+  }
+
+  /** False when rendering has used up this turn. The next tick is then already due. */
+  get hasTime(): boolean {
+    return this.nowMs < this.turnEndsMs;
+  }
+
+  render(): void {
+    const startMs = performance.now();
+    this.graph.render();
+    this.nowMs = performance.now();
+    this.busyMs += this.nowMs - startMs;
+  }
+
+  /** Rendering time over audio time, since the last call. */
+  takeLoad(): number {
+    const { block, rateHz } = this.graph;
+    const audioMs = (1000 * (block - this.measuredFromBlock) * BLOCK_FRAMES) / rateHz;
+    const load = audioMs > 0 ? this.busyMs / audioMs : 0;
+    this.busyMs = 0;
+    this.measuredFromBlock = block;
+    return load;
+  }
+}

@@ -1,0 +1,23 @@
+import { BLOCK_FRAMES } from '../protocol';
+import type { Clock, Renderer } from './renderer';
+
+/** With no card to run dry, a stall is made up for. Beyond this the time is given up, and counts as a dropout. */
+const MAX_BEHIND_MS = 500;
+
+/** Keeps the graph in step with the system's clock while there is no card. */
+export class TimerClock implements Clock {
+  private renderedUntilMs = performance.now();
+
+  constructor(private readonly renderer: Renderer) {}
+
+  tick(): void {
+    const { renderer } = this;
+    const nowMs = performance.now();
+    const blockMs = (1000 * BLOCK_FRAMES) / renderer.graph.rateHz;
+    if (nowMs - this.renderedUntilMs > MAX_BEHIND_MS) {
+      this.renderedUntilMs = nowMs;
+      renderer.graph.playback.dropouts++;
+    }
+    for (; this.renderedUntilMs < nowMs && renderer.hasTime; this.renderedUntilMs += blockMs) renderer.render();
+  }
+}

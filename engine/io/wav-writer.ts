@@ -1,0 +1,128 @@
+// Streams stereo 32-bit float WAV to a file. The header is rewritten after every chunk, so the file is playable
+// whenever it is cut off. Past 4 GiB it becomes RF64 (EBU Tech 3306), for which the first JUNK chunk keeps room.
+import { open, type FileHandle } from 'node:fs/promises';
+
+const FRAME_BYTES = 8;
+const HEADER_BYTES = 104;
+const MAX_UINT32 = 0xffffffff;
+const IEEE_FLOAT = 3;
+const CHUNK_FRAMES = 8192;
+const MAX_SPARE_CHUNKS = 32;
+
+function header(frames: number, rateHz: number): Buffer {
+  const dataBytes = frames * FRAME_BYTES;
+  const riffBytes = HEADER_BYTES - 8 + dataBytes;
+  const large = riffBytes >= MAX_UINT32;
+  const bytes = Buffer.alloc(HEADER_BYTES);
+  const chunk = (offset: number, id: string, size: number): void => {
+    bytes.write(id, offset);
+    bytes.writeUInt32LE(size, offset + 4);
+  };
+  chunk(0, large ? 'RF64' : 'RIFF', large ? MAX_UINT32 : riffBytes);
+  bytes.write('WAVE', 8);
+  chunk(12, large ? 'ds64' : 'JUNK', 28);
+  if (large) [riffBytes, dataBytes, frames].forEach((size, n) => bytes.writeBigUInt64LE(BigInt(size), 20 + 8 * n));
+  chunk(48, 'fmt ', 18);
+  bytes.writeUInt16LE(IEEE_FLOAT, 56);
+  bytes.writeUInt16LE(2, 58);
+  bytes.writeUInt32LE(rateHz, 60);
+  bytes.writeUInt32LE(rateHz * FRAME_BYTES, 64);
+  bytes.writeUInt16LE(FRAME_BYTES, 68);
+  bytes.writeUInt16LE(32, 70);
+  chunk(74, 'fact', 4);
+  bytes.writeUInt32LE(large ? MAX_UINT32 : frames, 82);
+  // Puts the samples on a frame boundary, for readers that map the file.
+  chunk(86, 'JUNK', 2);
+  chunk(96, 'data', large ? MAX_UINT32 : dataBytes);
+  return bytes;
+}
+
+export class WavWriter {
+  /** The first thing that went wrong. Nothing is written after it, and what came before stays playable. */
+  error: Error | null = null;
+  /** Frames that have been handed to `flush` and are not yet in the file. */
+  backlogFrames = 0;
+  private dataBytes = 0;
+  private chunk: Float32Array = new Float32Array(2 * CHUNK_FRAMES);
+  private filled = 0;
+  private readonly full: Float32Array[] = [];
+  private readonly spare: Float32Array[] = [];
+  private writing: Promise<void> = Promise.resolve();
+
+  /** Takes samples at once, while the file may still be opening. */
+  constructor(
+    private readonly file: Promise<FileHandle>,
+    private readonly rateHz: number,
+  ) {
+    this.enqueue(new Float32Array(0));
+  }
+
+  /** `flags` as for `fs.open`: 'w' replaces a file, 'wx' refuses to. */
+  static async open(path: string, rateHz: number, flags: 'w' | 'wx'): Promise<WavWriter> {
+    return new WavWriter(Promise.resolve(await open(path, flags)), rateHz);
+  }
+
+  get writtenFrames(): number {
+    return Math.floor(this.dataBytes / FRAME_BYTES);
+  }
+
+  /** Only copies, so it may run while rendering. Call `flush` or `drain` every few blocks. */
+  append(left: Float32Array, right: Float32Array, frames: number = left.length): void {
+    for (let frame = 0; frame < frames; frame++) {
+      this.chunk[this.filled++] = left[frame];
+      this.chunk[this.filled++] = right[frame];
+      if (this.filled < 2 * CHUNK_FRAMES) continue;
+      this.full.push(this.chunk);
+      this.chunk = this.spare.pop() ?? new Float32Array(2 * CHUNK_FRAMES);
+      this.filled = 0;
+    }
+  }
+
+  /** Starts writing the chunks that are full. */
+  flush(): void {
+    for (let chunk = this.full.shift(); chunk; chunk = this.full.shift()) this.enqueue(chunk);
+  }
+
+  /** Resolves when the chunks that are full are in the file. Rejects with `error`. */
+  async drain(): Promise<void> {
+    this.flush();
+    await this.writing;
+    if (this.error) throw this.error;
+  }
+
+  /** Writes the rest and closes the file. Rejects with `error`. */
+  async close(): Promise<void> {
+    this.full.push(this.chunk.subarray(0, this.filled));
+    try {
+      await this.drain();
+    } finally {
+      await (await this.file).close();
+    }
+  }
+
+  private enqueue(samples: Float32Array): void {
+    this.backlogFrames += samples.length / 2;
+    this.writing = this.writing
+      .then(() => (this.error ? undefined : this.write(samples)))
+      .catch((error: Error) => void (this.error ??= error))
+      .then(() => {
+        this.backlogFrames -= samples.length / 2;
+        if (samples.length === 2 * CHUNK_FRAMES && this.spare.length < MAX_SPARE_CHUNKS) this.spare.push(samples);
+      });
+  }
+
+  private async write(samples: Float32Array): Promise<void> {
+    const file = await this.file;
+    try {
+      // A disk that is nearly full takes part of a write, and refuses the next.
+      for (let done = 0; done < samples.byteLength;) {
+        const position = HEADER_BYTES + this.dataBytes;
+        const { bytesWritten } = await file.write(samples, done, samples.byteLength - done, position);
+        done += bytesWritten;
+        this.dataBytes += bytesWritten;
+      }
+    } finally {
+      await file.write(header(this.writtenFrames, this.rateHz), 0, HEADER_BYTES, 0);
+    }
+  }
+}

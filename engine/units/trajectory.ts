@@ -20,10 +20,7 @@ export default class Trajectory extends Unit<TrajectorySettings> {
   /** The shape of the path that is playing, which stays while keyframes load or if they fail. */
   private shape: TrajectorySettings['shape'] | null = null;
   private keyframes: Keyframes | null = null;
-  private readonly load = new LatestLoad<Keyframes>(
-    (keyframes) => this.loaded(keyframes),
-    (error) => this.loadFailed(error),
-  );
+  private readonly load = new LatestLoad<Keyframes>((keyframes) => this.loaded(keyframes));
   /** Commands that came during a load, and are meant for the path that it brings. */
   private readonly waiting: (() => void)[] = [];
   private failed = false;
@@ -115,7 +112,8 @@ export default class Trajectory extends Unit<TrajectorySettings> {
     if (!file && !keyframes.trim()) return this.dropKeyframes();
     const input = { file, text: file ? '' : keyframes };
     const job = require.resolve('../trajectory/load-job');
-    this.track(this.load.start(() => runJob<typeof run>(job, input, { lane: 'keyframes' })));
+    const loading = this.load.start(() => runJob<typeof run>(job, input, { lane: 'keyframes' }));
+    this.track(loading.catch((error: unknown) => this.loadFailed(error)));
   }
 
   private loaded(keyframes: Keyframes): void {

@@ -1,0 +1,107 @@
+import { FADE_BLOCKS, Fader } from '../dsp/fader';
+import { Arena } from '../dsp/heap';
+import { clear, copy, peak, scale } from '../dsp/kernels';
+import { AudioSignal } from '../graph/signals';
+import type { Unit } from '../graph/unit';
+import { runJob } from '../io/jobs';
+import { LatestLoad } from '../io/latest-load';
+import { BLOCK_FRAMES } from '../protocol';
+import type { Design } from './design';
+import { filterOf, type StereoFilter } from './filters';
+import type { run } from './load-job';
+
+/** A block with a sample beyond this, 60 dB over full scale, is a fault upstream and would ring for seconds. */
+const MAX_SAMPLE = 1000;
+
+/** One equaliser and its share of the input. Fading the input, not the output, leaves no edge for a filter to ring on. */
+class Lane {
+  readonly arena = new Arena();
+  readonly share = new Fader(0);
+  readonly filter: StereoFilter;
+  ringingBlocks = 0;
+
+  constructor(
+    readonly design: Design | null,
+    rateHz: number,
+  ) {
+    this.filter = filterOf(design, this.arena, rateHz);
+  }
+
+  get finished(): boolean {
+    return this.share.target === 0 && this.share.settled && this.ringingBlocks === 0;
+  }
+}
+
+/** The headphone equaliser of one output. */
+export class HeadphoneEqualiser {
+  private readonly arena = new Arena();
+  private readonly dry = new AudioSignal(this.arena);
+  private readonly faded = new AudioSignal(this.arena);
+  /** The present one last. */
+  private lanes: Lane[] = [];
+  private bypassed = true;
+  private readonly loads = new LatestLoad<Design>((design) => this.fadeTo(design));
+
+  constructor(
+    private readonly owner: Pick<Unit, 'begun' | 'warn'>,
+    private readonly rateHz: number,
+  ) {
+    this.lanes.push(new Lane(null, rateHz));
+    this.lanes[0].share.moveTo(1, 0);
+  }
+
+  /** Fades to the equaliser in a file, or else in the text, or to none. On a Fault the present one stays. */
+  async load(file: string, text: string): Promise<void> {
+    if (file || text.trim()) {
+      const input = { file, text, rateHz: this.rateHz };
+      return this.loads.start(() => runJob<typeof run>(require.resolve('./load-job'), input, { lane: 'headphones' }));
+    }
+    this.loads.cancel();
+    if (this.lanes.at(-1)?.design) this.fadeTo(null);
+  }
+
+  /** Filters a block in place. Both channels must hold samples, which are zeros when it is silent. */
+  process(block: AudioSignal): void {
+    if (this.bypassed) return;
+    const { dry, faded, lanes } = this;
+    const sounding = !block.silent && peak(block.left.address) < MAX_SAMPLE && peak(block.right.address) < MAX_SAMPLE;
+    clear(dry.left.address, BLOCK_FRAMES);
+    clear(dry.right.address, BLOCK_FRAMES);
+    if (sounding) copy(dry.left.address, block.left.address, BLOCK_FRAMES);
+    if (sounding) copy(dry.right.address, block.right.address, BLOCK_FRAMES);
+    clear(block.left.address, BLOCK_FRAMES);
+    clear(block.right.address, BLOCK_FRAMES);
+    block.silent = true;
+    this.bypassed = true;
+    for (let index = 0; index < lanes.length; index++) {
+      const lane = lanes[index];
+      const { share, filter } = lane;
+      share.advance();
+      if (!share.settled || (lane.design && !lane.finished)) this.bypassed = false;
+      if (sounding && (share.from > 0 || share.to > 0)) lane.ringingBlocks = filter.tailBlocks;
+      else if (lane.ringingBlocks === 0) continue;
+      else lane.ringingBlocks--;
+      scale(faded.left.address, dry.left.address, share.from, share.to);
+      scale(faded.right.address, dry.right.address, share.from, share.to);
+      filter.addTo(block, faded);
+      block.silent = false;
+    }
+  }
+
+  close(): void {
+    this.loads.cancel();
+    for (const lane of this.lanes.splice(0)) lane.arena.release();
+    this.arena.release();
+  }
+
+  private fadeTo(design: Design | null): void {
+    const blocks = this.owner.begun ? FADE_BLOCKS : 0;
+    const next = new Lane(design, this.rateHz);
+    for (const lane of this.lanes) lane.share.moveTo(0, blocks);
+    for (const lane of this.lanes) if (lane.finished) lane.arena.release();
+    this.lanes = [...this.lanes.filter((lane) => !lane.finished), next];
+    next.share.moveTo(1, blocks);
+    this.bypassed = false;
+    if (design?.warning) this.owner.warn(design.warning);
+  }
+}

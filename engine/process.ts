@@ -62,6 +62,7 @@ function receive(message: ToEngine): void {
     case 'graph': {
       const { graph, clock } = (running ??= start(message.graph));
       clock.configure(message.graph.device);
+      clock.brace();
       return blocking(() => graph.update(message.graph.units, message.resume));
     }
     case 'control':

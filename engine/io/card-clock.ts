@@ -12,6 +12,8 @@ const SCHEDULE_REALTIME = 0x8;
 /** A new stream gulps until the driver's buffer is full. It gets silence for this long. */
 const SETTLE_MS = 80;
 const RECHECK_MS = 200;
+/** How far `brace` renders ahead. */
+const BRACE_MS = 80;
 
 export class CardClock implements Clock {
   readonly latencyMs: number;
@@ -25,6 +27,8 @@ export class CardClock implements Clock {
   /** A period and room for the block that overshoots it. `period` is the same memory, as audify wants it. */
   private readonly samples: Float32Array;
   private readonly period: Buffer;
+  private readonly bracePeriods: number;
+  private extraPeriods = 0;
   private filled = 0;
   private written = 0.0;
 
@@ -43,6 +47,7 @@ export class CardClock implements Clock {
     this.audio = audio;
     this.latencyMs = plan.latencyMs;
     this.queuePeriods = plan.queuePeriods;
+    this.bracePeriods = Math.ceil(BRACE_MS / periodMs);
     this.periodsPerS = rateHz / periodFrames;
     this.settlePeriods = Math.ceil((SETTLE_MS + plan.latencyMs) / periodMs);
     this.watch = new StreamWatch(periodMs, plan.latencyMs, api === 'pulse' || api === 'alsa' ? 1 : 0);
@@ -68,8 +73,15 @@ export class CardClock implements Clock {
     watch.nowMs = performance.now();
     const health = watch.judge();
     if (health === 'stalled' || health === 'racing') this.lost = health;
-    // The first verdict covers the silence at the start.
     else if (health === 'dropout' && this.heard) this.renderer.graph.playback.dropouts++;
+    this.fill();
+  }
+
+  /** Lengthens the queue ahead of work that holds up rendering, such as a deploy. Off, it drains to its usual length. */
+  brace(on: boolean): void {
+    this.extraPeriods = on ? this.bracePeriods : 0;
+    this.renderer.graph.playback.latencyS = this.latencyMs / 1000 + this.extraPeriods / this.periodsPerS;
+    this.renderer.beginTurn();
     this.fill();
   }
 
@@ -85,6 +97,7 @@ export class CardClock implements Clock {
     if (audio.isStreamOpen()) audio.closeStream();
   }
 
+  /** An underrun during the silence at the start is no dropout. */
   private get heard(): boolean {
     return this.watch.played > 2 * this.settlePeriods;
   }
@@ -123,7 +136,7 @@ export class CardClock implements Clock {
   private fill(): void {
     const { renderer, samples, channels } = this;
     const periodSamples = this.period.length / 4;
-    while (!this.lost && this.written - this.watch.played < this.queuePeriods) {
+    while (!this.lost && this.written - this.watch.played < this.queuePeriods + this.extraPeriods) {
       if (this.written >= this.settlePeriods) {
         for (; this.filled < periodSamples; this.filled += BLOCK_FRAMES * channels) {
           if (!renderer.hasTime) return;

@@ -1,9 +1,11 @@
 // Shares the latency that the user allows between the driver's buffer and the engine's queue. Only the queue rides out
-// a stall of the render thread, because RtAudio plays zeros once it is empty. So the driver gets the smaller share.
+// a stall of the render thread, because RtAudio plays zeros once it is empty. Only the driver's buffer rides out a
+// stall of the driver or of the whole machine.
 import { BLOCK_FRAMES } from '../protocol';
 import type { ApiName } from '../tables/device';
 
-const PULSE_SHARE = 0.3;
+/** PulseAudio survives a stall of three quarters of its share, and the queue one of its length less a quarter of that. */
+const PULSE_SHARE = 0.46;
 const MIN_PULSE_MS = 4;
 const MIN_QUEUE_PERIODS = 2;
 const MAX_PERIOD_FRAMES = 2048;

@@ -19,6 +19,9 @@ const RETRY_MS = 1000;
 const FIRST_WAIT_MS = 1500;
 /** A card that has played this long is well, and its next loss is logged again. */
 const WELL_MS = 10000;
+/** New units are slow until they are compiled, so the queue stays long for a while after a deploy and its loads. */
+const BRACED_MS = 400;
+const MAX_BRACED_MS = 3000;
 
 /** Opening every channel spares a reopening when a pair is added, but ALSA and the mixing APIs would spread the sound. */
 function channelsFor(device: Device, wanted: number): number {
@@ -35,6 +38,8 @@ export class LiveClock {
   /** The API that has played under the present settings. */
   private provenApi: ApiName | null = null;
   private stopping = false;
+  /** When the queue was lengthened and when it may shrink; null while it has its usual length. */
+  private braced: { fromMs: number; untilMs: number } | null = null;
   /** What `run` waits for. */
   private waiting: { untilMs: number; interrupted: () => boolean; resume: () => void } | null = null;
 
@@ -62,6 +67,14 @@ export class LiveClock {
     this.playback.forgetNews();
   }
 
+  /** Gets ready for a deploy, by rendering a little ahead. */
+  brace(): void {
+    if (this.playback.liveInputs > 0) return;
+    const nowMs = performance.now();
+    this.braced = { fromMs: nowMs, untilMs: nowMs + BRACED_MS };
+    this.card?.brace(true);
+  }
+
   /** The load is that since the last call. */
   measure(): EngineStats {
     const { playback, graph, card } = this;
@@ -86,9 +99,18 @@ export class LiveClock {
     const { waiting } = this;
     this.renderer.beginTurn();
     (this.card ?? this.timer)?.tick();
+    if (this.braced) this.relax(this.braced);
     if (!waiting || !(performance.now() > waiting.untilMs || waiting.interrupted())) return;
     this.waiting = null;
     waiting.resume();
+  }
+
+  private relax(braced: { fromMs: number; untilMs: number }): void {
+    const nowMs = performance.now();
+    if (this.graph.loading) braced.untilMs = Math.min(nowMs + BRACED_MS, braced.fromMs + MAX_BRACED_MS);
+    if (nowMs < braced.untilMs && this.playback.liveInputs === 0) return;
+    this.braced = null;
+    this.card?.brace(false);
   }
 
   private wait(timeMs: number, interrupted: () => boolean): Promise<void> {
@@ -141,6 +163,8 @@ export class LiveClock {
     this.provenApi = device.api;
     playback.master.moveTo(0, 0);
     playback.master.moveTo(1);
+    this.brace();
+    card.brace(this.braced !== null);
     const api = APIS[device.api].label;
     playback.card = { kind: 'playing', api, device: device.name, channels: device.outputChannels, latencyMs };
     try {
@@ -148,6 +172,7 @@ export class LiveClock {
     } finally {
       await this.fadeOut();
       this.card = null;
+      playback.latencyS = 0;
       this.useTimer();
       let closed = false;
       void this.blocking(() => card.close()).then(() => (closed = true));
@@ -203,7 +228,8 @@ export class LiveClock {
     const { card } = this;
     if (!card || card.lost) return;
     this.playback.master.moveTo(0);
-    await sleep((1000 * FADE_BLOCKS * BLOCK_FRAMES) / this.graph.rateHz + card.latencyMs + 2 * TICK_MS);
+    const fadeS = (FADE_BLOCKS * BLOCK_FRAMES) / this.graph.rateHz;
+    await sleep(1000 * (fadeS + this.playback.latencyS) + 2 * TICK_MS);
   }
 }
 

@@ -42,6 +42,10 @@ export class Playback {
   /** The settings of the engine's device. Null on the offline clock. */
   device: DeviceSettings | null = null;
   card: CardState = { kind: 'unused' };
+  /** From rendering a block to hearing it; 0 without a card. */
+  latencyS = 0.0;
+  /** How many live inputs are open. They have nothing to give early, so the clock then never renders ahead. */
+  liveInputs = 0;
   dropouts = 0;
   /** The share of real time spent rendering. */
   load = 0.0;
@@ -49,11 +53,6 @@ export class Playback {
   readonly master = new Fader(1);
   private pairs: ChannelPair[] = [];
   private readonly logged = new Set<string>();
-
-  /** From rendering a block to hearing it; 0 without a card. */
-  get latencyS(): number {
-    return this.card.kind === 'playing' ? this.card.latencyMs / 1000 : 0;
-  }
 
   /** The highest channel that an output plays on; 0 when none does. */
   get channelsWanted(): number {

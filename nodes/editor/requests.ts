@@ -1,0 +1,22 @@
+// Calls to the package's admin routes. jQuery adds the editor's token and root to a relative URL.
+
+/** Resolves with the answer, or rejects with an error that can be shown. */
+export function request<T>(path: string, settings: JQuery.AjaxSettings = {}): Promise<T> {
+  return new Promise((resolve, reject) => {
+    $.ajax(`binaural/${path}`, settings).then(resolve, (answer: JQuery.jqXHR) => {
+      const fallback =
+        answer.status === 401
+          ? 'You are not logged in, or may not do this.'
+          : `Node-RED ${answer.status ? `answered ${answer.status} ${answer.statusText}` : 'does not answer'}.`;
+      reject(new Error(answer.responseJSON?.message ?? fallback));
+    });
+  });
+}
+
+export function post<T>(path: string, body: object = {}): Promise<T> {
+  return request(path, { method: 'POST', contentType: 'application/json', data: JSON.stringify(body) });
+}
+
+export function mayWrite(): boolean {
+  return RED.user.hasPermission('binaural.write');
+}

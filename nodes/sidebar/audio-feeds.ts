@@ -1,0 +1,43 @@
+import type { Patch } from '../host/patch';
+import { writePacket } from './protocol';
+import type { Feed, Stream } from './streams';
+
+/** About a second at 48 kHz. */
+const PACKETS_UNDER_WAY = 48;
+/** The units that have a `BrowserTap`. */
+const TAPPED_TYPES = ['hrtf-output', 'hrtf-scope', 'hrtf-listening-test'];
+
+/** The sound of tapped nodes, for browsers. A feed is known by node id, and so outlives nodes and engines. */
+export class AudioFeeds {
+  private readonly listeners = new Map<string, Set<Stream>>();
+
+  constructor(private readonly patch: Patch) {
+    const renewAll = (): void => this.listeners.forEach((_, id) => this.tell(id));
+    patch.on('graph', renewAll).on('heartbeat', renewAll);
+    patch.on('data', (id, topic, frames) => {
+      const streams = this.listeners.get(id);
+      if (topic !== 'audio' || !streams || !patch.graph) return;
+      const packet = writePacket(Number(patch.graph.device.rate), frames as Float32Array);
+      for (const stream of streams) stream.offer(packet, PACKETS_UNDER_WAY);
+    });
+  }
+
+  feed(id: string): Feed {
+    return (stream) => {
+      const streams = this.listeners.get(id) ?? new Set();
+      this.listeners.set(id, streams.add(stream));
+      this.tell(id);
+      return () => {
+        streams.delete(stream);
+        if (streams.size === 0) this.listeners.delete(id);
+        this.tell(id);
+      };
+    };
+  }
+
+  private tell(id: string): void {
+    const node = this.patch.nodes.get(id);
+    if (!node || !TAPPED_TYPES.includes(node.table.type)) return;
+    node.control({ values: {}, commands: [['listen', this.listeners.has(id)]] });
+  }
+}

@@ -1,0 +1,24 @@
+// A worker that holds the WebSocket and feeds the player directly, so that a busy editor cannot break the sound.
+import { readPacket } from '../protocol';
+import { openSocket } from './socket';
+
+export type ToReceiver = { kind: 'start'; rateHz: number } | { kind: 'open'; url: string } | { kind: 'close' };
+export type FromReceiver = { kind: 'closed' } | { kind: 'rate'; rateHz: number };
+
+const tell = (message: FromReceiver): void => postMessage(message);
+
+let player: { port: MessagePort; rateHz: number } | undefined;
+let close = (): void => {};
+
+function receive(packet: ArrayBuffer): void {
+  const { rateHz, frames } = readPacket(packet);
+  if (rateHz === player?.rateHz) return player.port.postMessage(frames, [packet]);
+  close();
+  tell({ kind: 'rate', rateHz });
+}
+
+onmessage = ({ data, ports }: MessageEvent<ToReceiver>) => {
+  close();
+  if (data.kind === 'start') player = { port: ports[0], rateHz: data.rateHz };
+  else if (data.kind === 'open') close = openSocket(data.url, receive, () => tell({ kind: 'closed' }));
+};

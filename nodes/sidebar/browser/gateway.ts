@@ -1,0 +1,23 @@
+import { request } from '../../editor/requests';
+import type { AudioGateway } from './listening';
+
+const scripts = new Map<string, string>();
+
+/** Workers and worklets are loaded without the editor's token, so their code is fetched first. */
+async function scriptUrl(name: string): Promise<string> {
+  const known = scripts.get(name);
+  if (known) return known;
+  const code = await request<string>(name, { dataType: 'text' });
+  const url = URL.createObjectURL(new Blob([code], { type: 'text/javascript' }));
+  scripts.set(name, url);
+  return url;
+}
+
+export function editorGateway(feed: { feed: 'scene' } | { feed: 'audio'; id: string }): AudioGateway {
+  return {
+    root: RED.settings.apiRootUrl ?? '',
+    ticket: async () => (await request<{ ticket: string }>('ticket', { data: feed })).ticket,
+    renew: async (ticket) => (await request<{ open: boolean }>('renewal', { data: { ticket } })).open,
+    scriptUrl,
+  };
+}

@@ -1,0 +1,89 @@
+import type { PlayerReport } from '../jitter-buffer';
+import type { PLAYER_SCRIPTS } from '../protocol';
+import type { FromReceiver, ToReceiver } from './audio-receiver.entry';
+import { playout } from './playout';
+import { Subscription, type Gateway } from './subscription';
+
+const FALLBACK_BLOCK_FRAMES = 2048;
+/** The time constant of the fade when listening stops. */
+const STOP_S = 0.005;
+
+export interface AudioGateway extends Gateway {
+  /** A URL from which this page may load one of `PLAYER_SCRIPTS`. */
+  scriptUrl(name: (typeof PLAYER_SCRIPTS)[number]): Promise<string>;
+}
+
+export interface ListeningEvents {
+  report(report: PlayerReport): void;
+  /** The engine now runs at another rate, which needs a new `Listening`. */
+  rate(rateHz: number): void;
+  failed(message: string): void;
+}
+
+/** One audio feed, played in this browser. Make it inside a click: browsers allow sound only then. */
+export class Listening {
+  /** Browsers keep AudioWorklets from pages on plain http, other than on localhost. */
+  readonly usesWorklet: boolean;
+  private readonly context: AudioContext;
+  private readonly volume: GainNode;
+  private receiver: Worker | undefined;
+  private subscription: Subscription | undefined;
+  private stopped = false;
+
+  constructor(
+    private readonly gateway: AudioGateway,
+    rateHz: number,
+    private readonly events: ListeningEvents,
+  ) {
+    // The browser resamples from here to its own sound card.
+    this.context = new AudioContext({ sampleRate: rateHz, latencyHint: 'balanced' });
+    this.usesWorklet = Boolean(this.context.audioWorklet);
+    this.volume = this.context.createGain();
+    this.volume.connect(this.context.destination);
+    void this.context.resume().catch(() => {});
+    this.start(rateHz).catch((error: Error) => this.stopped || events.failed(error.message));
+  }
+
+  stop(): void {
+    this.stopped = true;
+    this.subscription?.stop();
+    this.receiver?.terminate();
+    this.volume.gain.setTargetAtTime(0, this.context.currentTime, STOP_S);
+    setTimeout(() => void this.context.close(), 20 * STOP_S * 1000);
+  }
+
+  private async start(rateHz: number): Promise<void> {
+    const { port1, port2 } = new MessageChannel();
+    const report = (news: PlayerReport): unknown => this.stopped || this.events.report(news);
+    const player = this.usesWorklet ? await this.worklet(port1, report) : this.fallback(port1, report);
+    const receiverUrl = await this.gateway.scriptUrl('audio-receiver.js');
+    if (this.stopped) return;
+    player.connect(this.volume);
+
+    const receiver = (this.receiver = new Worker(receiverUrl));
+    const tell = (message: ToReceiver, ports: MessagePort[] = []): void => receiver.postMessage(message, ports);
+    receiver.onerror = () => this.events.failed('The page may not start a worker. Allow blob: scripts in the proxy.');
+    tell({ kind: 'start', rateHz }, [port2]);
+    this.subscription = new Subscription(this.gateway, (url, onClose) => {
+      receiver.onmessage = ({ data }: MessageEvent<FromReceiver>) =>
+        data.kind === 'closed' ? onClose() : this.stopped || this.events.rate(data.rateHz);
+      tell({ kind: 'open', url });
+      return () => tell({ kind: 'close' });
+    });
+  }
+
+  private async worklet(frames: MessagePort, report: (report: PlayerReport) => void): Promise<AudioNode> {
+    await this.context.audioWorklet.addModule(await this.gateway.scriptUrl('audio-player.js'));
+    const node = new AudioWorkletNode(this.context, 'binaural-player', { numberOfInputs: 0, outputChannelCount: [2] });
+    node.port.onmessage = ({ data }) => report(data);
+    node.port.postMessage(null, [frames]);
+    return node;
+  }
+
+  private fallback(frames: MessagePort, report: (report: PlayerReport) => void): AudioNode {
+    const fill = playout(this.context.sampleRate, frames, report);
+    const node = this.context.createScriptProcessor(FALLBACK_BLOCK_FRAMES, 0, 2);
+    node.onaudioprocess = ({ outputBuffer }) => fill(outputBuffer.getChannelData(0), outputBuffer.getChannelData(1));
+    return node;
+  }
+}

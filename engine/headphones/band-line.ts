@@ -50,7 +50,10 @@ function hertzOf(frequency: WrittenNumber, others: WrittenNumber[], line: number
   if (!doubtful || value * 1000 > RANGES.frequency[1]) return value;
   const marks = others.flatMap((other) => other.mark ?? []);
   if (value < 10 || (marks.length > 0 && !marks.some((other) => other === mark))) return value * 1000;
-  throw badLine(line, `has a frequency that could be ${value} Hz or ${Math.round(value * 1000)} Hz. Write one of those.`);
+  throw badLine(
+    line,
+    `has a frequency that could be ${value} Hz or ${Math.round(value * 1000)} Hz. Write one of those.`,
+  );
 }
 
 /** A number belongs to the label before it, the unit after it, or else its column of the table. */
@@ -90,6 +93,8 @@ export function readBand(type: BandType, tokens: string[], columns: Field[], lin
     type,
     frequencyHz: take('frequency'),
     gainDb: take('gain', type === 'peak' || type.endsWith('shelf') ? undefined : 0),
-    q: ratio ? Math.sqrt(ratio) / (ratio - 1) : take('q', type === 'peak' || type === 'notch' ? undefined : Math.SQRT1_2),
+    q: ratio
+      ? Math.sqrt(ratio) / (ratio - 1)
+      : take('q', type === 'peak' || type === 'notch' ? undefined : Math.SQRT1_2),
   };
 }

@@ -48,7 +48,9 @@ export function inverseOf(measured: HeadphoneResponses, rateHz: number): Float32
   const bins = 2 * nextPowerOfTwo(taps);
   return levels.map((level) => {
     const gainAt: Curve = (frequencyHz) => 10 ** (limitBoost(referenceDb - level(frequencyHz)) / 20);
-    const response = minimumPhaseResponse(Array.from({ length: bins + 1 }, (_, bin) => gainAt((bin * rateHz) / 2 / bins)));
+    const response = minimumPhaseResponse(
+      Array.from({ length: bins + 1 }, (_, bin) => gainAt((bin * rateHz) / 2 / bins)),
+    );
     return Float32Array.from({ length: taps }, (_, n) => response[n] * raisedCosine(Math.min(1, 2 - (2 * n) / taps)));
   });
 }

@@ -1,4 +1,4 @@
-// What every shape of trajectory has in common. This folder also runs in the browser, apart from `load-job.ts`.
+// What every shape of trajectory has in common. The shapes and the readers of keyframes also run in the browser.
 
 /** A place along a path. Kept in two parts, so that it is as fine after years as at the start. */
 export interface Progress {

@@ -1,12 +1,11 @@
 import { Fault, quote } from '../fault';
 import { PositionSignal } from '../graph/signals';
 import { Unit } from '../graph/unit';
-import { runJob } from '../io/jobs';
 import { LatestLoad } from '../io/latest-load';
 import { BLOCK_FRAMES } from '../protocol';
 import type { TrajectorySettings } from '../tables/trajectory';
 import { ROW_LENGTH, type Keyframes } from '../trajectory/keyframes';
-import type { run } from '../trajectory/load-job';
+import { loadKeyframes } from '../trajectory/load';
 import { Player, type PlayerState } from '../trajectory/player';
 import { payloadOf, PositionStream } from '../trajectory/position-stream';
 import { pathOf } from '../trajectory/shapes';
@@ -110,9 +109,7 @@ export default class Trajectory extends Unit<TrajectorySettings> {
   private startLoad(): void {
     const { file, keyframes } = this.values;
     if (!file && !keyframes.trim()) return this.dropKeyframes();
-    const input = { file, text: file ? '' : keyframes };
-    const job = require.resolve('../trajectory/load-job');
-    const loading = this.load.start(() => runJob<typeof run>(job, input, { lane: 'keyframes' }));
+    const loading = this.load.start(() => loadKeyframes(file, keyframes));
     this.track(loading.catch((error: unknown) => this.loadFailed(error)));
   }
 

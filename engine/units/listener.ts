@@ -1,3 +1,4 @@
+import { RADIANS_PER_DEGREE } from '../coordinates';
 import { PoseSignal } from '../graph/signals';
 import { Unit } from '../graph/unit';
 import { Follower } from '../listener/follower';
@@ -9,6 +10,7 @@ import type { table } from '../tables/listener';
 const LEVEL: Angles = { yaw: 0, pitch: 0, roll: 0 };
 /** About four statuses a second, however fast a tracker sends. */
 const STATUS_BLOCKS = 96;
+const FACING = Array.from({ length: 361 }, (_, index) => `facing ${index - 180}°`);
 
 export default class Listener extends Unit<ValuesOf<typeof table>> {
   private readonly output = (this.pose = new PoseSignal());
@@ -62,8 +64,10 @@ export default class Listener extends Unit<ValuesOf<typeof table>> {
   override poll(): void {
     if (this.context.block < this.statusAtBlock) return;
     this.statusAtBlock = this.context.block + STATUS_BLOCKS;
-    if (this.positionFrom === null) this.show('green', `facing ${Math.round(toAngles(this.turn.value).yaw)}°`);
-    else if (this.positionFrom.position === null) this.show('yellow', 'trajectory at fault');
+    const { axes } = this.output;
+    const yawDeg = Math.round(Math.atan2(axes[1], axes[0]) / RADIANS_PER_DEGREE);
+    if (this.positionFrom === null) this.show('green', FACING[yawDeg + 180]);
+    else if (this.positionFrom.position === null) this.show('red', 'no position');
     else this.show('green', 'on a trajectory');
   }
 

@@ -1,10 +1,11 @@
 import { fromAdmAxes, toAdmAxes, toPolar, toVector, type Vector } from '../../engine/coordinates';
 import { gain, MAX_DISTANCE_M } from '../../engine/tables/common';
+import { propagation } from '../../engine/tables/spatialiser';
 import { clamp, HALF_TURN, numeric, SIGNED_UNIT, Target, UNIT, type Method, type Range } from './target';
 
 const POLAR_RANGES: Range[] = [HALF_TURN, [-90, 90], UNIT];
 const METRES: Range = [0, MAX_DISTANCE_M];
-const REFERENCE_M: Range = [0.1, 100];
+const REFERENCE_M: Range = [propagation.reference.min, propagation.reference.max];
 
 /** One ADM-OSC object, as the parameters of a spatialiser or a room. */
 export class ObjectTarget extends Target {

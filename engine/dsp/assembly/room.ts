@@ -29,7 +29,7 @@ function spread(sample: usize, v: v128): void {
 }
 
 export function scatter(blocks: usize, biquads: usize): void {
-  const stride = 4 * BLOCK_BYTES;
+  const stride: usize = 4 * BLOCK_BYTES;
   for (let sample = blocks; sample < blocks + BLOCK_BYTES; sample += 4) {
     const a = filtered(sample, biquads),
       b = filtered(sample + stride, biquads + GROUP_BYTES),

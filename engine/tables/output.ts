@@ -1,4 +1,5 @@
 import { Fault, quote } from '../fault';
+import { headphoneParameters, translateHeadphones } from '../headphones/parameters';
 import type { Table } from '../parameters';
 import { gain } from './common';
 
@@ -42,7 +43,9 @@ export const table = {
       default: false,
       hint: 'Otherwise a file that exists is kept, and the new one gets a number.',
     },
+    ...headphoneParameters,
   },
+  translate: translateHeadphones,
   check({ card, channel }) {
     if (card && Number(channel) % 2 === 0) {
       throw new Fault('bad channel', `channel is the first of a pair, so it must be odd, but is ${channel}.`);

@@ -1,9 +1,11 @@
 import { FADE_BLOCKS, Fader, gainOfDb } from '../dsp/fader';
 import { peak, scale } from '../dsp/kernels';
 import { Limiter } from '../dsp/limiter';
+import { reportOf } from '../fault';
 import { Mixer } from '../graph/mixer';
 import { AudioSignal, SILENCE } from '../graph/signals';
 import { Unit } from '../graph/unit';
+import { HeadphoneEqualiser } from '../headphones/equaliser';
 import { BrowserTap } from '../io/browser-tap';
 import { CardReport } from '../io/card-report';
 import type { ChannelPair } from '../io/playback';
@@ -30,6 +32,7 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
   readonly block = new AudioSignal(this.arena);
   private readonly mixer = new Mixer(this.arena);
   private readonly gain = new Fader(0);
+  private readonly equaliser = new HeadphoneEqualiser(this, this.context.rateHz);
   /** For the recording, the browser and the meter. The card has its own, after the sum of all outputs. */
   private readonly limiter = new Limiter(this.arena, this.context.rateHz);
   private readonly recorder = new Recorder(this, this.context);
@@ -42,10 +45,12 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
   private limitedAtBlock = -Infinity;
   private refusedAtBlock = -Infinity;
   private warned = false;
+  private equaliserFault = '';
 
   override rewired(): void {
     this.mixer.prepare(this.wires);
-    // A deploy tries a failed recording again.
+    // A deploy tries again what has failed.
+    if (this.equaliserFault) this.loadEqualiser();
     if (this.recorder.fault) this.recorder.record(this.values.record, false);
     if (this.begun) this.showStatus();
   }
@@ -56,6 +61,7 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
     this.gain.moveTo(mute ? 0 : gainOfDb(gain), blocks);
     if (names.has('card') || names.has('channel')) this.route(blocks);
     if (names.has('record')) this.recorder.record(record, overwrite);
+    if (names.has('headphones') || names.has('equaliser')) this.loadEqualiser();
     if (!this.begun) this.show('yellow', 'starting');
   }
 
@@ -75,6 +81,7 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
     scale(block.right.address, (input.stereo ? input.right : input.left).address, gain.from, gain.to);
     block.stereo = true;
     block.silent = input.silent;
+    this.equaliser.process(block);
     for (let index = 0; index < routes.length; index++) {
       const { pair, fader } = routes[index];
       fader.advance();
@@ -117,6 +124,7 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
 
   protected override close(): Promise<void> {
     for (const { pair } of this.routes.splice(0)) this.context.playback.release(pair);
+    this.equaliser.close();
     // The last block is still in the limiter.
     this.pass(SILENCE);
     return this.recorder.close();
@@ -135,6 +143,17 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
     this.tap.push(limiter.left.values, limiter.right.values);
   }
 
+  private loadEqualiser(): void {
+    const { headphones, equaliser } = this.values;
+    this.equaliserFault = '';
+    const loading = this.equaliser.load(headphones, equaliser).catch((error: unknown) => {
+      this.equaliserFault = reportOf(error).summary;
+      throw error;
+    });
+    // With nothing to load, nothing is held back.
+    if (headphones || equaliser.trim()) this.track(loading);
+  }
+
   private route(blocks: number): void {
     const { routes, channel, context } = this;
     if (channel > 0 && !routes.some(({ pair }) => pair.channel === channel)) {
@@ -147,7 +166,8 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
     const { recorder, context } = this;
     const card = this.cardReport.status;
     const recentFromBlock = context.block - (SHOWN_S * context.rateHz) / BLOCK_FRAMES;
-    if (recorder.fault) this.show('red', recorder.fault);
+    const fault = recorder.fault || this.equaliserFault;
+    if (fault) this.show('red', fault);
     else if (this.refusedAtBlock > recentFromBlock) this.showRefusal();
     else if (card && card.fill !== 'green') this.show(card.fill, card.text);
     else if (this.wires.length === 0) this.show('grey', 'no audio wired');

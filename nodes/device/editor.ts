@@ -1,7 +1,12 @@
 import { table } from '../../engine/tables/device';
 import { definitionOf } from '../editor/definition';
+import { addDeviceList } from './browser/device-list';
 
 RED.nodes.registerType(
   'hrtf-device',
-  definitionOf(table, { paletteLabel: 'audio device', label: (node) => String(node.device || 'default device') }),
+  definitionOf(table, {
+    paletteLabel: 'audio device',
+    label: (node) => (node.api === 'none' ? 'timer clock' : String(node.device || 'default device')),
+    prepare: addDeviceList,
+  }),
 );

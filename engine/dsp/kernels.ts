@@ -23,14 +23,35 @@ interface Kernels {
   blend(target: number, floats: number, a: number, wa: number, b: number, wb: number, c: number, wc: number): void;
   /** For both ears: sum += signal · filter · gain. `sum` and `filter` hold the left spectrum, then the right. */
   multiplyAdd(sum: number, left: number, right: number, filter: number, gain: number): void;
+  /** Uniform noise between ±amplitude. Samples are numbered from `counter`; `key` and `salt` pick the sequence. */
+  whiteNoise(target: number, counter: number, key: number, salt: number, amplitude: number): void;
+  /** Filters in place with eight one-pole filters in parallel. `bank` holds their poles, gains and states. */
+  onePoleBank(block: number, bank: number): void;
   /** The spectrum of two successive blocks. See `block-transform.ts`. */
   forward(spectrum: number, earlier: number, later: number, twiddles: number): void;
   /** Turns a spectrum, in place, into its two blocks times 128. */
   inverse(spectrum: number, twiddles: number): void;
+  /** Filters 16 successive blocks with a biquad each, then mixes them by a Hadamard matrix, in place. */
+  scatter(blocks: number, biquads: number): void;
 }
 
 const compiled = new WebAssembly.Module(readFileSync(join(__dirname, 'kernels.wasm')));
 
 // One constant for each, so that the optimiser can call them directly and need not box their arguments.
-export const { copy, clear, scale, mix, peak, dot, fir, fractionalDelay, blend, multiplyAdd, forward, inverse } =
-  new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernels;
+export const {
+  copy,
+  clear,
+  scale,
+  mix,
+  peak,
+  dot,
+  fir,
+  fractionalDelay,
+  blend,
+  multiplyAdd,
+  whiteNoise,
+  onePoleBank,
+  forward,
+  inverse,
+  scatter,
+} = new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernels;

@@ -56,6 +56,10 @@ export class Graph implements Context {
     return this.entries.get(id)?.unit;
   }
 
+  units(): Unit[] {
+    return [...this.entries.values()].map(({ unit }) => unit);
+  }
+
   update(descriptions: readonly UnitDescription[], resume: Record<string, Resumption> = {}): void {
     const before = this.entries;
     this.entries = new Map();

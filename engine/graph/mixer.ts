@@ -27,7 +27,11 @@ export class Mixer {
 
   /** Gets ready for these wires. Not while rendering. */
   prepare(wires: readonly AudioWire[]): void {
-    if (wires.some((wire) => wire.from.spectral)) this.bus ??= new SpectrumBus(this.arena);
+    for (const { from } of wires) {
+      if (!from.spectral) continue;
+      this.bus ??= new SpectrumBus(this.arena);
+      from.spectral.prepare?.(this.bus);
+    }
   }
 
   /** The wires as they come: mono unless one of them is stereo. */

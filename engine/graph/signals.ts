@@ -23,6 +23,8 @@ export const SILENCE = new AudioSignal(permanent);
 
 /** Binaural audio that is still a spectrum. Whoever sums it does the inverse transform. */
 export interface SpectralSignal {
+  /** Told of each bus that it will be added to: never while rendering, and perhaps more than once. */
+  prepare?(bus: SpectrumBus): void;
   addTo(bus: SpectrumBus): void;
 }
 

@@ -16,6 +16,8 @@ export interface Context {
   readonly block: number;
   readonly playback: Playback;
   report(report: UnitReport): void;
+  /** The units of the patch as deployed. */
+  units(): Unit[];
   /** Sets parameters of another unit, or gives it commands. Not while rendering. */
   control(id: string, control: Control): void;
   /** Told when a unit's signal has changed in kind, and when one of its loads has ended. */

@@ -1,6 +1,10 @@
 import { RADIANS_PER_DEGREE, toPolar, wrapDeg } from '../coordinates';
 import { PositionSignal, type PoseSignal } from '../graph/signals';
+import type { Unit } from '../graph/unit';
+import type { SpatialValues } from '../tables/spatialiser';
 import { Glide } from './glide';
+
+type Placement = Pick<SpatialValues, 'azimuth' | 'elevation' | 'distance' | 'smoothing'>;
 
 /** Inside this distance a source is lifted, so that a path through the head's centre arches over it. */
 const HEAD_ZONE_M = 0.15;
@@ -35,8 +39,25 @@ export class Bearing {
     this.glide = new Glide(rateHz);
   }
 
-  /** Sets the position that applies without a wire. */
-  place(values: { azimuth: number; elevation: number; distance: number | null }): void {
+  /** From a unit's `rewired`. */
+  connect({ positionFrom, poseFrom }: Unit): void {
+    const wired = positionFrom?.position ?? null;
+    if (wired !== this.wired) this.manual = false;
+    this.wired = wired;
+    this.pose = poseFrom?.pose ?? null;
+  }
+
+  /** From a unit's `changed`. A message takes over from a position wire, starting from where the wire had got to. */
+  configure(values: Placement, names: ReadonlySet<string>, byMessage: boolean): void {
+    const { wired } = this;
+    if (names.has('smoothing')) this.glide.smoothingMs = values.smoothing;
+    if (!names.has('azimuth') && !names.has('elevation') && !names.has('distance')) return;
+    if (byMessage && wired && !this.manual) {
+      if (!names.has('azimuth')) values.azimuth = wired.azimuthDeg;
+      if (!names.has('elevation')) values.elevation = wired.elevationDeg;
+      if (!names.has('distance')) values.distance = Number.isNaN(wired.distanceM) ? null : wired.distanceM;
+      this.manual = true;
+    }
     this.own.azimuthDeg = wrapDeg(values.azimuth);
     this.own.elevationDeg = wrapDeg(values.elevation);
     this.own.distanceM = values.distance ?? NaN;

@@ -37,23 +37,19 @@ export abstract class Spatialiser<V extends SpatialValues> extends Unit<V> imple
     this.spectral = this;
   }
 
-  protected abstract bankSettings(): BankSettings;
+  abstract bankSettings(): BankSettings;
 
   protected abstract newVoice(bank: Bank): Voice;
 
   override rewired(): void {
     this.mixer.prepare(this.wires);
-    const wired = this.positionFrom?.position ?? null;
-    if (wired !== this.bearing.wired) this.bearing.manual = false;
-    this.bearing.wired = wired;
-    this.bearing.pose = this.poseFrom?.pose ?? null;
+    this.bearing.connect(this);
     this.setGain();
     this.loader.update(this.bankSettings());
   }
 
   override changed(names: ReadonlySet<string>, byMessage: boolean): void {
-    if (POSITION.some((name) => names.has(name))) this.place(names, byMessage);
-    if (names.has('smoothing')) this.bearing.glide.smoothingMs = this.values.smoothing;
+    this.bearing.configure(this.values, names, byMessage);
     if (PROPAGATION.some((name) => names.has(name))) this.propagation.reconfigure();
     this.setGain();
     // Streams of positions are common, and need none of this.
@@ -132,19 +128,6 @@ export abstract class Spatialiser<V extends SpatialValues> extends Unit<V> imple
   private showMissing(): void {
     if (this.datasetFrom?.loads) this.show('yellow', 'loading');
     else this.show('red', 'no dataset');
-  }
-
-  /** A message takes over from a position wire, starting from where the wire had got to. */
-  private place(names: ReadonlySet<string>, byMessage: boolean): void {
-    const { bearing, values } = this;
-    const { wired } = bearing;
-    if (byMessage && wired && !bearing.manual) {
-      if (!names.has('azimuth')) values.azimuth = wired.azimuthDeg;
-      if (!names.has('elevation')) values.elevation = wired.elevationDeg;
-      if (!names.has('distance')) values.distance = Number.isNaN(wired.distanceM) ? null : wired.distanceM;
-      bearing.manual = true;
-    }
-    bearing.place(values);
   }
 
   /** A source whose position or listener is at fault falls silent, and does not play from some other place. */

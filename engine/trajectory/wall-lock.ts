@@ -30,7 +30,8 @@ export class WallLock {
   read(): void {
     const { context, clock } = this;
     const audioS = context.block * this.blockS;
-    if (!context.offline && audioS !== clock.latestS) clock.observe(audioS, Date.now() / 1000 + context.playback.latencyS);
+    if (!context.offline && audioS !== clock.latestS)
+      clock.observe(audioS, Date.now() / 1000 + context.playback.latencyS);
   }
 
   /** Moves the playhead to so many blocks after those rendered, and tells whether that was a jump. */

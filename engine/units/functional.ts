@@ -11,7 +11,7 @@ export default class Functional extends Spatialiser<ValuesOf<typeof table>> {
     if (names.has('overlap')) this.renewVoice();
   }
 
-  protected bankSettings(): BankSettings {
+  bankSettings(): BankSettings {
     const { radius, scaling, cues } = this.values;
     return { method: 'functional', radiusM: radius / 100, scaling, cues };
   }

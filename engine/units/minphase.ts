@@ -24,7 +24,7 @@ export default class Minphase extends Spatialiser<ValuesOf<typeof table>> {
     this.renewVoice();
   }
 
-  protected bankSettings(): BankSettings {
+  bankSettings(): BankSettings {
     const { taps, itd, cues, switching } = this.values;
     const automatic = switching === 'direct' ? Math.round(DIRECT_FILTER_S * this.context.rateHz) : null;
     return { method: 'minphase', taps: taps ?? automatic, itd, cues };

@@ -6,7 +6,7 @@ import type { Voice } from '../spatial/voice';
 import type { table } from '../tables/truncate';
 
 export default class Truncate extends Spatialiser<ValuesOf<typeof table>> {
-  protected bankSettings(): BankSettings {
+  bankSettings(): BankSettings {
     return { method: 'truncate' };
   }
 

@@ -23,6 +23,8 @@ interface Memory {
 interface Events {
   /** The engine has been sent a whole graph: after a deploy, or because it is a new process. */
   graph: [graph: GraphDescription];
+  /** From a unit's `sendData`, at once, even while its node is being made again. */
+  data: [id: string, topic: string, payload: unknown];
   heartbeat: [stats: EngineStats];
   telemetry: [units: Record<string, unknown>];
 }
@@ -109,7 +111,7 @@ export class Patch extends EventEmitter<Events> {
       if (memory && !values) this.memories.set(id, { type: memory.type, deployed: memory.deployed, setByMessages: {} });
     }
     for (const [id, node] of this.nodes) node.deployed(faults.get(id) ?? null, this.memories.get(id)?.status);
-    for (const report of this.reports.splice(0)) this.hear(report);
+    for (const report of this.reports.splice(0)) this.deliver(report);
     this.graph = units.length > 0 ? { device: choice.device, units } : null;
     this.sendGraph(this.engine === null);
     this.flush();
@@ -144,12 +146,16 @@ export class Patch extends EventEmitter<Events> {
     } else if (message.kind === 'heartbeat') {
       for (const [id, memory] of this.memories) memory.state = message.states[id];
       this.emit('heartbeat', message.stats);
-    } else if (this.deploying) {
-      if (this.reports.push(message) > MAX_WAITING_REPORTS) this.reports.shift();
     } else {
-      const memory = this.memories.get(message.id);
-      if (memory && message.kind === 'status') memory.status = message.status;
-      this.nodes.get(message.id)?.handle(message);
+      if (message.kind === 'data') this.emit('data', message.id, message.topic, message.payload);
+      if (!this.deploying) this.deliver(message);
+      else if (this.reports.push(message) > MAX_WAITING_REPORTS) this.reports.shift();
     }
+  }
+
+  private deliver(report: UnitReport): void {
+    const memory = this.memories.get(report.id);
+    if (memory && report.kind === 'status') memory.status = report.status;
+    this.nodes.get(report.id)?.handle(report);
   }
 }

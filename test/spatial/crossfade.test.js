@@ -42,7 +42,11 @@ describe('hrtf-crossfade', () => {
     await rig.close();
   });
 
-  for (const [first, second] of [[0, 1], [1, 2], [0, 2]].map((pair) => pair.map((index) => METHODS[index]))) {
+  for (const [first, second] of [
+    [0, 1],
+    [1, 2],
+    [0, 2],
+  ].map((pair) => pair.map((index) => METHODS[index]))) {
     it(`half way from ${first} to ${second} does not comb, as it does without alignment`, async () => {
       const deepestDipDb = async (azimuth, align) => {
         const bands = [];
@@ -61,7 +65,8 @@ describe('hrtf-crossfade', () => {
         }
         return Math.min(...bands[2].map((level, band) => level - (bands[0][band] + bands[1][band]) / 2));
       };
-      for (const azimuth of [0, 45, 90, 150]) S.assertBetween(await deepestDipDb(azimuth, true), -3, 0.5, `the dip at ${azimuth}°`);
+      for (const azimuth of [0, 45, 90, 150])
+        S.assertBetween(await deepestDipDb(azimuth, true), -3, 0.5, `the dip at ${azimuth}°`);
       if (second === 'functional') assert.ok((await deepestDipDb(45, false)) < -6);
     });
   }

@@ -7,11 +7,17 @@ const { METHODS, through } = require('../support/spatial');
 /** From the times of the first and last upward zero crossings. */
 function frequencyHz({ left, rateHz }) {
   const crossings = [];
-  for (let n = 1; n < left.length; n++) if (left[n - 1] < 0 && left[n] >= 0) crossings.push(n - left[n] / (left[n] - left[n - 1]));
+  for (let n = 1; n < left.length; n++)
+    if (left[n - 1] < 0 && left[n] >= 0) crossings.push(n - left[n] / (left[n] - left[n - 1]));
   return ((crossings.length - 1) * rateHz) / (crossings.at(-1) - crossings[0]);
 }
 
-const straight = (...rows) => ({ type: 'trajectory', shape: 'keyframes', repeat: 'once', keyframes: ['time,x,y,z', ...rows].join('\n') });
+const straight = (...rows) => ({
+  type: 'trajectory',
+  shape: 'keyframes',
+  repeat: 'once',
+  keyframes: ['time,x,y,z', ...rows].join('\n'),
+});
 
 describe('distance', () => {
   for (const method of METHODS) {
@@ -26,7 +32,8 @@ describe('distance', () => {
       });
 
       it('loses 6 dB for each doubling beyond the reference, and gains nothing inside it', async () => {
-        const levelAt = async (distance, more) => S.db(S.rms((await responseAt({ distance, air: false, ...more })).left));
+        const levelAt = async (distance, more) =>
+          S.db(S.rms((await responseAt({ distance, air: false, ...more })).left));
         const full = await levelAt(null);
         S.assertNear(await levelAt(0.3), full, 0.05);
         S.assertNear(await levelAt(4), full - 12.04, 0.05);
@@ -36,7 +43,9 @@ describe('distance', () => {
 
       it('loses treble to the air: about 5 dB at 8 kHz over 50 m, and no bass', async () => {
         const [clear, damped] = [await responseAt({ distance: 51, air: false }), await responseAt({ distance: 51 })];
-        const [low, middle, high] = bandsDb(damped, [250, 4000, 8000]).map((level, band) => level - bandsDb(clear, [250, 4000, 8000])[band]);
+        const [low, middle, high] = bandsDb(damped, [250, 4000, 8000]).map(
+          (level, band) => level - bandsDb(clear, [250, 4000, 8000])[band],
+        );
         S.assertNear(low, 0, 0.1, 'the loss at 250 Hz');
         // ISO 9613-1 at 20 °C and 50% humidity gives 29.7 and 105 dB/km.
         S.assertNear(middle, -1.5, 0.4, 'the loss at 4 kHz');
@@ -44,12 +53,18 @@ describe('distance', () => {
       });
 
       it('arrives after its travel time', async () => {
-        const [atOnce, late] = [await responseAt({ distance: 6.88 }, 0.05), await responseAt({ distance: 6.88, doppler: true }, 0.05)];
+        const [atOnce, late] = [
+          await responseAt({ distance: 6.88 }, 0.05),
+          await responseAt({ distance: 6.88, doppler: true }, 0.05),
+        ];
         S.assertNear(S.lag(atOnce.left, late.left, 1200), 960, 0.1, 'the delay');
       });
 
       it('shifts the pitch as Doppler has it, within 1% of the shift', async () => {
-        for (const [from, to] of [[100, 40], [40, 100]]) {
+        for (const [from, to] of [
+          [100, 40],
+          [40, 100],
+        ]) {
           const path = straight(`0,${from},0,0`, `2,${to},0,0`);
           const sound = await render(through(method, S.sine(1000), { doppler: true, rolloff: 0 }, { path }), 1.8);
           const shiftHz = (1000 * 344) / (344 + (to - from) / 2) - 1000;
@@ -58,7 +73,8 @@ describe('distance', () => {
       });
 
       it('close to one ear, has the larger low-frequency ILD of a sphere', async () => {
-        const ildAt = async (settings) => S.ildDb(S.slice(await render(through(method, S.sine(200), { azimuth: 90, ...settings }), 0.15), 0.05));
+        const ildAt = async (settings) =>
+          S.ildDb(S.slice(await render(through(method, S.sine(200), { azimuth: 90, ...settings }), 0.15), 0.05));
         const far = await ildAt({});
         // Duda and Martens give about 9 dB at three radii, and next to none from afar.
         S.assertBetween((await ildAt({ distance: 0.264 })) - far, 7, 10, 'the added ILD');
@@ -66,7 +82,11 @@ describe('distance', () => {
       });
 
       it('stays smooth and bounded on paths through the centre of the head', async () => {
-        for (const rows of [['0,0,1,0', '1,0,-1,0'], ['0,1,0,0', '1,-1,0,0'], ['0,0,0,-1', '1,0,0,1']]) {
+        for (const rows of [
+          ['0,0,1,0', '1,0,-1,0'],
+          ['0,1,0,0', '1,-1,0,0'],
+          ['0,0,0,-1', '1,0,0,1'],
+        ]) {
           const path = straight(...rows);
           const sound = S.slice(await render(through(method, S.sine(1000), { doppler: true }, { path }), 1), 0.05);
           S.assertBetween(S.clickDb(sound, 1000), -200, -60, 'the click');
@@ -76,7 +96,13 @@ describe('distance', () => {
 
       it('has no click when a distance comes, leaps and goes, or a setting changes', async () => {
         const rig = new Rig(through(method, S.sine(1000), { azimuth: 70 }));
-        const steps = [{ distance: 0.2 }, { distance: 3 }, { doppler: true }, { rolloff: 0, air: false }, { distance: null }];
+        const steps = [
+          { distance: 0.2 },
+          { distance: 3 },
+          { doppler: true },
+          { rolloff: 0, air: false },
+          { distance: null },
+        ];
         const eachBlock = () => rig.graph.block % 120 === 0 && steps.length > 0 && rig.send('head', steps.shift());
         S.assertBetween(S.clickDb(S.slice(await rig.render(2.2, { eachBlock }), 0.05), 1000), -200, -60, 'the click');
         assert.equal(steps.length, 0);

@@ -48,7 +48,9 @@ const PATHS = {
 
 describe('a moving tone', () => {
   it("clicks in the papers' anchor condition, so the measure can tell", async () => {
-    const sound = await along('truncate', (t) => [90 * t, 5], 1, { settings: { interpolate: false, crossfade: false } });
+    const sound = await along('truncate', (t) => [90 * t, 5], 1, {
+      settings: { interpolate: false, crossfade: false },
+    });
     S.assertBetween(S.clickDb(sound, TONE_HZ), -30, 0, 'the click');
   });
 
@@ -166,7 +168,9 @@ describe('position messages', () => {
   });
 
   it('take over from a trajectory until told to follow it again', async () => {
-    const rig = new Rig(through('minphase', tone, {}, { path: { type: 'trajectory', shape: 'fixed', azimuth: 70, elevation: 30 } }));
+    const rig = new Rig(
+      through('minphase', tone, {}, { path: { type: 'trajectory', shape: 'fixed', azimuth: 70, elevation: 30 } }),
+    );
     await rig.render(0.1);
     rig.send('head', { azimuth: -20 });
     await rig.render(0.3);
@@ -187,7 +191,11 @@ describe('time switching on hrtf-minphase', () => {
     const rig = new Rig(through('minphase', tone, { switching: 'direct', ...settings }, orbit(period)));
     const sound = S.slice(await rig.render(Math.min(period, 20)), 0.05);
     await rig.close();
-    return { sound, status: rig.status('head'), warnings: rig.reportsOf('head', 'warning').map(({ message }) => message) };
+    return {
+      sound,
+      status: rig.status('head'),
+      warnings: rig.reportsOf('head', 'warning').map(({ message }) => message),
+    };
   }
 
   it('jumps at the update rate, warns once, and names a step that gives no warning', async () => {
@@ -195,7 +203,9 @@ describe('time switching on hrtf-minphase', () => {
     assert.ok(S.clickDb(coarse.sound, TONE_HZ) > -40);
     const { right } = coarse.sound;
     const twiceCosine = 2 * Math.cos((2 * Math.PI * TONE_HZ) / 48000);
-    const breaks = right.subarray(2).filter((sample, n) => Math.abs(sample - twiceCosine * right[n + 1] + right[n]) > 1e-5);
+    const breaks = right
+      .subarray(2)
+      .filter((sample, n) => Math.abs(sample - twiceCosine * right[n + 1] + right[n]) > 1e-5);
     S.assertBetween(breaks.length / 2 / 3.95, 45, 51, 'switches a second');
     assert.equal(coarse.warnings.length, 1);
     assert.equal(coarse.status.fill, 'yellow');

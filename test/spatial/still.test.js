@@ -8,7 +8,10 @@ const { METHODS, csoundPairs, rawDataset, through } = require('../support/spatia
 /** Impulse responses at many places from one rig: the source moves in silence, and then gets an impulse. */
 async function responsesAt(method, places, rateHz, set, settings = {}) {
   let next = -1;
-  const rig = new Rig(through(method, (frame) => (frame === next ? 1 : 0), settings, set ? { set } : {}), rateHz);
+  const rig = new Rig(
+    through(method, (frame) => (frame === next ? 1 : 0), settings, set ? { set } : {}),
+    rateHz,
+  );
   const responses = [];
   for (const { azimuth, elevation } of places) {
     rig.send('head', { azimuth, elevation });
@@ -46,7 +49,10 @@ describe('a still source', () => {
 
     it(`${method}: any angle is wrapped, and x, y, z mean ahead, left, up`, async () => {
       const plain = await render(through(method, S.impulse, { azimuth: 45, elevation: 20 }), 0.02);
-      for (const angles of [{ azimuth: 45 + 7200, elevation: 20 }, { azimuth: -135, elevation: 160 }]) {
+      for (const angles of [
+        { azimuth: 45 + 7200, elevation: 20 },
+        { azimuth: -135, elevation: 160 },
+      ]) {
         const wrapped = await render(through(method, S.impulse, angles), 0.02);
         assert.ok(S.peak(wrapped.left.map((sample, n) => sample - plain.left[n])) < 1e-5 * S.peak(plain.left));
       }
@@ -103,7 +109,9 @@ describe('a still source', () => {
         const set = rawDataset(csoundData(48000));
         const [{ right }] = await responsesAt(method, [{ azimuth: -62.5, elevation: 0 }], 48000, set);
         const [between, first, second] = [right, a.right, b.right].map((taps) => S.powerSpectrum(taps).map(Math.sqrt));
-        const errors = between.subarray(17, 1365).map((level, bin) => S.db((2 * level) / (first[bin + 17] + second[bin + 17])));
+        const errors = between
+          .subarray(17, 1365)
+          .map((level, bin) => S.db((2 * level) / (first[bin + 17] + second[bin + 17])));
         S.assertBetween(S.rms(errors), 0, 0.25, 'the distance from the mean, in dB');
       });
     }
@@ -112,7 +120,10 @@ describe('a still source', () => {
   for (const method of ['minphase', 'functional']) {
     it(`${method}: the static path gives the samples that the moving path gives`, async () => {
       const period = 100 * 128;
-      const sound = await render(through(method, (frame) => S.noise()(frame % period), { azimuth: 33, elevation: 7 }), 0.6);
+      const sound = await render(
+        through(method, (frame) => S.noise()(frame % period), { azimuth: 33, elevation: 7 }),
+        0.6,
+      );
       // The second period is all static. The first starts on the moving path, and changes path on the way.
       const difference = sound.right.subarray(1024, period).map((sample, n) => sample - sound.right[period + 1024 + n]);
       assert.ok(S.peak(difference) > 0, 'the two paths round differently');
@@ -130,10 +141,15 @@ describe('a still source', () => {
   }
 
   it("functional: above 1500 Hz the ITD is Woodworth's, for any radius and direction", async () => {
-    const places = fc.sample(fc.record({ azimuth: fc.integer({ min: -180, max: 180 }), elevation: fc.integer({ min: -80, max: 80 }) }), { seed: 1, numRuns: 12 });
+    const places = fc.sample(
+      fc.record({ azimuth: fc.integer({ min: -180, max: 180 }), elevation: fc.integer({ min: -80, max: 80 }) }),
+      { seed: 1, numRuns: 12 },
+    );
     for (const radius of [5, 15]) {
       (await responsesAt('functional', places, 48000, null, { radius, scaling: false })).forEach((response, index) => {
-        const [azimuth, elevation] = [places[index].azimuth, places[index].elevation].map((deg) => (deg * Math.PI) / 180);
+        const [azimuth, elevation] = [places[index].azimuth, places[index].elevation].map(
+          (deg) => (deg * Math.PI) / 180,
+        );
         const theta = Math.asin(Math.sin(azimuth));
         const expectedMs = (10 * radius * (theta + Math.sin(theta)) * Math.cos(elevation)) / 344;
         S.assertNear(S.itdMs(response), expectedMs, 0.006, `ITD at ${JSON.stringify(places[index])}`);

@@ -26,12 +26,16 @@ function csoundPairs(rateHz) {
     const at = (index) => bytes.readFloatLE(4 * (record * taps + index));
     return Float64Array.from({ length: taps }, (_, n) => {
       let sum = at(0) + at(1) * (-1) ** n;
-      for (let bin = 1; bin < taps / 2; bin++) sum += 2 * at(2 * bin) * Math.cos((2 * Math.PI * bin * n) / taps + at(2 * bin + 1));
+      for (let bin = 1; bin < taps / 2; bin++)
+        sum += 2 * at(2 * bin) * Math.cos((2 * Math.PI * bin * n) / taps + at(2 * bin + 1));
       return sum / taps;
     });
   };
   const places = RING_SIZES.flatMap((size, ring) =>
-    Array.from({ length: Math.floor(size / 2) + 1 }, (_, k) => ({ azimuth: (-360 * k) / size, elevation: 10 * ring - 40 })),
+    Array.from({ length: Math.floor(size / 2) + 1 }, (_, k) => ({
+      azimuth: (-360 * k) / size,
+      elevation: 10 * ring - 40,
+    })),
   );
   return places.map((place, record) => ({ ...place, left: response(left, record), right: response(right, record) }));
 }

@@ -3,4 +3,6 @@
 export * from './block';
 export * from './delay';
 export * from './fft';
+export * from './noise';
+export * from './room';
 export * from './spectral';

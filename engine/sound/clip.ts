@@ -37,9 +37,9 @@ export class ClipFeed extends Feed {
     return true;
   }
 
-  override skip(frames: number): boolean {
-    this.index = ((this.index + frames) % this.length) | 0;
-    return super.skip(frames);
+  override catchUp(frame: number): boolean {
+    this.index = (frame % this.length) | 0;
+    return super.catchUp(frame);
   }
 
   private gather(): void {

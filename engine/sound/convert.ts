@@ -1,35 +1,25 @@
 // Turns a file into what is played: repaired, mixed down, at the engine's rate, and looped. Runs on worker threads.
 import { Arena } from '../dsp/heap';
-import type { Chunk, Reader } from './formats/reader';
-import { greatestCommonDivisor, Resampler, WRITE_FRAMES } from './resampler';
-import { repair, type ChannelChoice, type Downmix } from './samples';
+import { part, type Chunk, type Chunks } from './chunks';
+import type { Reader } from './formats/reader';
+import { greatestCommonDivisor, Resampler } from './resampler';
+import { brokenSamples, Downmix, repair, type ChannelChoice } from './samples';
+
+const CHUNK_FRAMES = 4096;
 
 /** Everything that decides the samples of a recording as it is played. */
 export interface Recipe extends ChannelChoice {
   path: string;
-  label: string;
   rateHz: number;
   loop: boolean;
 }
 
-type Chunks = Iterable<Chunk> | AsyncIterable<Chunk>;
-
-export async function* mixedDown(
-  reader: Reader,
-  downmix: Downmix,
-  fromFrame: number,
-  onBroken: () => void,
-): AsyncGenerator<Chunk> {
+/** The file's samples from a frame on, at its own rate. Broken ones are silenced, and noted as the reader's flaw. */
+export async function* mixedDown(reader: Reader, recipe: Recipe, fromFrame: number): AsyncGenerator<Chunk> {
+  const downmix = new Downmix(recipe.path, reader.channelCount, recipe);
   for await (const chunk of reader.chunks(fromFrame)) {
-    if (repair(chunk) > 0) onBroken();
+    if (repair(chunk) > 0) reader.flaw ??= brokenSamples(recipe.path);
     if (chunk[0].length > 0) yield downmix.apply(chunk);
-  }
-}
-
-export async function* skipping(chunks: Chunks, frames: number): AsyncGenerator<Chunk> {
-  for await (const chunk of chunks) {
-    if (frames < chunk[0].length) yield frames > 0 ? chunk.map((samples) => samples.subarray(frames)) : chunk;
-    frames = Math.max(0, frames - chunk[0].length);
   }
 }
 
@@ -44,14 +34,14 @@ export async function* resampled(
   const arena = new Arena();
   try {
     const resampler = new Resampler(arena, channelCount, fromRate, toRate);
-    const output = Array.from({ length: channelCount }, () => new Float32Array(WRITE_FRAMES));
+    const output = Array.from({ length: channelCount }, () => new Float32Array(CHUNK_FRAMES));
     const convert = function* (chunk: Chunk): Generator<Chunk> {
       for (let offset = 0; offset < chunk[0].length;) {
         offset += resampler.write(chunk, offset);
         while (resampler.available > 0) {
-          const count = Math.min(resampler.available, WRITE_FRAMES);
+          const count = Math.min(resampler.available, CHUNK_FRAMES);
           resampler.read(output, count);
-          const converted = output.map((samples) => samples.subarray(0, count));
+          const converted = part(output, 0, count);
           repair(converted);
           yield converted;
         }
@@ -76,16 +66,4 @@ export function runUp(frame: number, fromRate: number, toRate: number): { inputF
   const instantsPerS = greatestCommonDivisor(fromRate, toRate);
   const instant = Math.max(0, Math.floor((frame / toRate - RUN_UP_S) * instantsPerS));
   return { inputFrame: instant * (fromRate / instantsPerS), surplusFrames: frame - instant * (toRate / instantsPerS) };
-}
-
-/** Copies chunks into arrays until those are full, and returns the number of frames copied. */
-export async function collect(chunks: Chunks, targets: Chunk): Promise<number> {
-  let filled = 0;
-  for await (const chunk of chunks) {
-    const count = Math.min(chunk[0].length, targets[0].length - filled);
-    for (const [channel, target] of targets.entries()) target.set(chunk[channel].subarray(0, count), filled);
-    filled += count;
-    if (filled === targets[0].length) break;
-  }
-  return filled;
 }

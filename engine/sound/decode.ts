@@ -1,9 +1,9 @@
 import { Fault } from '../fault';
+import { concatenate, type Chunk } from './chunks';
 import { bytesOfBuffer, bytesOfFile } from './formats/bytes';
 import { openReader } from './formats/open';
-import { noSamples, truncated, type Chunk } from './formats/reader';
+import { noSamples } from './formats/reader';
 import { MAX_WHOLE_SAMPLES } from './limits';
-import { concatenate } from './samples';
 
 export interface DecodedSound {
   channels: Float32Array[];
@@ -15,14 +15,14 @@ export interface DecodedSound {
  * responses: the samples are as stored, not repaired, and a truncated file is refused. Throws a Fault.
  */
 export async function decodeSound(file: string | Uint8Array): Promise<DecodedSound> {
-  const bytes = typeof file === 'string' ? bytesOfFile(file) : bytesOfBuffer(file, 'The file');
+  const bytes = typeof file === 'string' ? bytesOfFile(file) : bytesOfBuffer(file);
   try {
     const reader = await openReader(bytes);
     const checkLength = (frames: number): void => {
       if (frames * reader.channelCount <= MAX_WHOLE_SAMPLES) return;
       throw new Fault('file too long', `${bytes.label} has over ${MAX_WHOLE_SAMPLES} samples. Use a shorter one.`);
     };
-    if (reader.truncated) throw truncated(bytes);
+    if (reader.flaw) throw reader.flaw;
     checkLength(reader.frames ?? 0);
     const chunks: Chunk[] = [];
     let frames = 0;
@@ -30,7 +30,7 @@ export async function decodeSound(file: string | Uint8Array): Promise<DecodedSou
       checkLength((frames += chunk[0].length));
       chunks.push(chunk.map((samples) => samples.slice()));
     }
-    if (reader.truncated) throw truncated(bytes);
+    if (reader.flaw) throw reader.flaw;
     if (frames === 0) throw noSamples(bytes);
     return { channels: concatenate(chunks), rateHz: reader.rateHz };
   } finally {

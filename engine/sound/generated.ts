@@ -48,8 +48,14 @@ class GeneratedFeed extends Feed {
   }
 }
 
+function shapeOf({ interval, noise, burst, gap, ramp, lowpass, seed, duration }: SourceValues): string {
+  return [interval, noise, burst, gap, ramp, lowpass, seed, duration].join();
+}
+
 /** Noise, rain, a tone, clicks or bursts. */
 export class GeneratedSound extends Sound {
+  readonly signal: string;
+  private readonly shape: string;
   private readonly seed: number;
 
   /** @param values Read when a voice starts. Only a tone's frequency is followed after that. */
@@ -59,9 +65,16 @@ export class GeneratedSound extends Sound {
     nodeId: string,
   ) {
     super();
+    this.signal = values.signal;
+    this.shape = shapeOf(values);
     this.seed = values.seed ?? createHash('sha256').update(nodeId).digest().readUInt32LE();
     this.hasAttack = values.signal === 'clicks' || values.signal === 'bursts';
-    this.steady = !this.hasAttack && values.duration === null;
+    this.endless = values.duration === null;
+    this.steady = this.endless && !this.hasAttack;
+  }
+
+  isShapedAs(values: SourceValues): boolean {
+    return shapeOf(values) === this.shape;
   }
 
   open(frame: number): Feed {

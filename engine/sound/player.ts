@@ -11,7 +11,7 @@ class Voice {
   leaving = false;
   heard = false;
   /** Takes over from this voice, at the same place, as soon as it has something to play. */
-  heir: { voice: Voice; sinceFrame: number } | null = null;
+  heir: { voice: Voice; leadFrames: number } | null = null;
   readonly feed: Feed;
 
   constructor(
@@ -72,7 +72,7 @@ export class Player {
     const voice = this.staying().at(-1);
     if (!voice) return;
     voice.disinherit();
-    voice.heir = { voice: new Voice(sound, voice.frame), sinceFrame: voice.feed.frame };
+    voice.heir = { voice: new Voice(sound, voice.frame), leadFrames: voice.frame - voice.feed.frame };
     this.handOver(voice);
   }
 
@@ -89,7 +89,7 @@ export class Player {
   /** Stops what would never end, and lets the rest ring out. */
   stopEndless(fadeBlocks: number): void {
     for (const voice of this.staying()) {
-      if (voice.sound.steady || voice.sound.loopFrames < Infinity) this.dismiss(voice, fadeBlocks);
+      if (voice.sound.endless) this.dismiss(voice, fadeBlocks);
     }
   }
 
@@ -160,7 +160,7 @@ export class Player {
     const { heir, feed, fader } = voice;
     if (!heir) return;
     heir.voice.feed.poll();
-    if (!heir.voice.feed.skip(feed.frame - heir.sinceFrame)) return;
+    if (!heir.voice.feed.catchUp(feed.frame + heir.leadFrames)) return;
     voice.heir = null;
     const { target } = fader;
     if (voice.heard) heir.voice.fader.moveTo(target, FADE_BLOCKS);

@@ -1,50 +1,87 @@
 import { stat } from 'node:fs/promises';
+import type { FaultReport } from '../fault';
 import { runJob } from '../io/jobs';
-import { SharedCache } from '../io/shared-cache';
+import { unreadable } from '../io/read-file';
+import { SharedCache, type Lease } from '../io/shared-cache';
 import { ClipFeed } from './clip';
 import type { Recipe } from './convert';
-import { unreadable } from './formats/bytes';
 import type { Recording, run } from './load-job';
-import { Sound, type Feed, type Held } from './sound';
+import type { Origin } from './origin';
+import { Sound, type Feed, type Host } from './sound';
+import { StreamFeed, type Streamed } from './stream';
 
 const recordings = new SharedCache<Recording>();
 
+export type Shape = Pick<Recipe, 'channel' | 'stereo' | 'loop'>;
+
 /** An audio file, or a Buffer that held one. */
-export class RecordedSound extends Sound {
+export class RecordedSound extends Sound implements Streamed {
   private constructor(
+    readonly origin: Origin,
     readonly recipe: Recipe,
+    /** Differs when the file has been written since. */
+    readonly version: string,
     readonly recording: Recording,
-    free: () => void,
+    private readonly lease: Lease<Recording>,
+    private readonly host: Host,
   ) {
-    super(free);
-    this.hasAttack = true;
+    super();
+    this.hasAttack = this.overlaps = true;
     this.stereo = recording.samples.length === 2;
+    this.endless = recipe.loop;
     if (recipe.loop) this.loopFrames = (recording.facts.durationS ?? Infinity) * recipe.rateHz;
   }
 
-  /** Sources that play the same file in the same way share its samples. The sound keeps a hold on `file`. */
-  static async load(recipe: Recipe, file: Held): Promise<RecordedSound> {
+  /** Sources that play the same file in the same way share its samples. */
+  static async load(origin: Origin, { channel, stereo, loop }: Shape, host: Host): Promise<RecordedSound> {
+    const recipe = { path: await origin.locate(), channel, stereo, loop, rateHz: host.rateHz };
     const { size, mtimeMs } = await stat(recipe.path).catch((error: unknown) => {
-      throw unreadable(recipe.label, error);
+      throw unreadable(recipe.path, error);
     });
-    const lease = recordings.acquire(JSON.stringify([recipe, size, mtimeMs]), (arena) =>
+    const version = `${size} ${mtimeMs}`;
+    const lease = recordings.acquire(JSON.stringify([recipe, version]), (arena) =>
       runJob<typeof run>(require.resolve('./load-job'), recipe, { lane: 'sounds', arena }),
     );
     try {
       const recording = await lease.ready;
-      file.hold();
-      return new RecordedSound(recipe, recording, () => {
-        lease.release();
-        file.release();
-      });
+      return new RecordedSound(origin.hold(), recipe, version, recording, lease, host);
     } catch (error) {
       lease.release();
       throw error;
     }
   }
 
+  isShapedAs({ channel, stereo, loop }: Shape): boolean {
+    return this.recipe.channel === channel && this.recipe.stereo === stereo && this.recipe.loop === loop;
+  }
+
   open(frame: number): Feed {
-    const { samples } = this.recording;
+    const { samples, whole } = this.recording;
+    if (!whole) return new StreamFeed(Math.round(frame % this.loopFrames), samples, this);
     return new ClipFeed(frame, samples, this.recipe.loop ? Infinity : samples[0].values.length);
+  }
+
+  waitFor(work: Promise<unknown>): void {
+    this.host.waitFor(work);
+  }
+
+  /** What can be played of a flawed file is played, with one warning. */
+  noteFlaw(flaw: FaultReport): void {
+    if (this.status) return;
+    this.status = { fill: 'yellow', text: flaw.summary };
+    this.host.warn(this.origin.explain(flaw).message);
+    this.host.refresh();
+  }
+
+  noteFailure(error: unknown): void {
+    const fault = this.origin.explain(error);
+    this.status = { fill: 'red', text: fault.summary };
+    this.host.raise(fault);
+    this.host.refresh();
+  }
+
+  protected override free(): void {
+    this.lease.release();
+    this.origin.release();
   }
 }

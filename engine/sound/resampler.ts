@@ -11,15 +11,14 @@ const KAISER_BETA = 10.4;
 /** Filters for each sample at the lower rate, where the ratio needs more. Those between are interpolated. */
 const MAX_PHASES = 640;
 const INTERPOLATED_PHASES = 320;
-/** How many frames can be written at once. */
-export const WRITE_FRAMES = 4096;
 
 export function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
 
 /** One filter for each phase from 0 to 1, both included. Phase 1 − p is phase p backwards. */
-function designFilters(filters: Float32Array, phases: number, taps: number, band: number): void {
+function designFilters(phases: number, taps: number, band: number): Float32Array {
+  const filters = new Float32Array((phases + 1) * taps);
   for (let phase = 0; 2 * phase <= phases; phase++) {
     for (let tap = 0; tap < taps; tap++) {
       const time = tap + 1 - taps / 2 - phase / phases;
@@ -28,6 +27,19 @@ function designFilters(filters: Float32Array, phases: number, taps: number, band
       filters[filters.length - 1 - index] = filters[index];
     }
   }
+  return filters;
+}
+
+/** Designing takes milliseconds, so the latest few are kept. */
+const designs = new Map<string, Float32Array>();
+const KEPT_DESIGNS = 4;
+
+function filtersFor(phases: number, taps: number, band: number): Float32Array {
+  const key = `${phases} ${taps} ${band.toFixed(5)}`;
+  const filters = designs.get(key) ?? designFilters(phases, taps, Number(band.toFixed(5)));
+  designs.set(key, filters);
+  if (designs.size > KEPT_DESIGNS) designs.delete([...designs.keys()][0]);
+  return filters;
 }
 
 /** Changes the rate of a stream without delaying it: output frame 0 is input frame 0. */
@@ -44,20 +56,29 @@ export class Resampler {
   /** The first input frame under the filter, and the fraction beyond it in phases. */
   private first = 0;
   private phase = 0.0;
-  private written = 0;
+  private written: number;
 
   /** The rates are whole numbers, of which only the ratio counts. */
-  constructor(arena: Arena, channelCount: number, fromRate: number, toRate: number, drifts = false) {
+  constructor(
+    arena: Arena,
+    readonly channelCount: number,
+    fromRate: number,
+    toRate: number,
+    { drifts = false, capacityFrames = 8192 } = {},
+  ) {
     const narrowing = Math.min(1, toRate / fromRate);
     const exactPhases = toRate / greatestCommonDivisor(fromRate, toRate);
     const exact = !drifts && exactPhases <= MAX_PHASES * narrowing;
     this.phases = exact ? exactPhases : Math.ceil(INTERPOLATED_PHASES * narrowing);
     this.step = (this.phases * fromRate) / toRate;
-    this.reach = 2 * Math.ceil(TAPS / narrowing / 4);
-    this.filters = arena.reserve((this.phases + 1) * 2 * this.reach);
-    designFilters(this.filters.values, this.phases, 2 * this.reach, CUTOFF * narrowing);
-    this.inputs = Array.from({ length: channelCount }, () => arena.reserve(2 * (this.reach + WRITE_FRAMES)));
-    this.reset();
+    const passesThrough = exact && fromRate === toRate;
+    this.reach = passesThrough ? 2 : 2 * Math.ceil(TAPS / narrowing / 4);
+    const filters = passesThrough ? [0, 1, 0, 0] : filtersFor(this.phases, 2 * this.reach, CUTOFF * narrowing);
+    this.filters = arena.reserve(filters.length);
+    this.filters.values.set(filters);
+    this.inputs = Array.from({ length: channelCount }, () => arena.floats(2 * this.reach + capacityFrames));
+    // Silence comes before the first frame.
+    this.written = this.reach - 1;
   }
 
   /** How many output frames what has been written is enough for. */
@@ -71,11 +92,9 @@ export class Resampler {
     return this.inputs[0].values.length - (this.written - this.first);
   }
 
-  /** Forgets the input. Silence comes before what is written next. */
-  reset(): void {
-    this.first = this.phase = 0;
-    this.written = this.reach - 1;
-    for (const { values } of this.inputs) values.fill(0, 0, this.written);
+  /** Passes over input frames without giving them. */
+  discard(frames: number): void {
+    this.first = Math.max(this.first, Math.min(this.first + frames, this.written - 2 * this.reach));
   }
 
   /** Takes as many frames as there is room for, from `offset` on, and returns their number. */

@@ -1,11 +1,13 @@
 // What every recording goes through before it is played: repair, and the choice of channels.
 import { Fault } from '../fault';
-import type { Chunk } from './formats/reader';
+import type { Chunk } from './chunks';
 
 /** 30 dB over full scale. Beyond it a sample is taken for damage, not for sound. */
-export const MAX_SAMPLE = 32;
+const MAX_SAMPLE = 32;
 /** Far enough above the denormal floats that no gain or fade takes a sample down to them. */
 const MIN_SAMPLE = 1e-24;
+
+export const NO_SUCH_CHANNEL = 'no such channel';
 
 export interface ChannelChoice {
   /** From 1; null mixes all. */
@@ -27,8 +29,9 @@ export function repair(chunk: Chunk): number {
   return broken;
 }
 
-export function brokenSamplesWarning(label: string): string {
-  return `${label} has samples that are NaN, infinite or beyond ±${MAX_SAMPLE}. They are played as silence.`;
+export function brokenSamples(label: string): Fault {
+  const cause = `${label} has samples that are NaN, infinite or beyond ±${MAX_SAMPLE}`;
+  return new Fault('broken samples', `${cause}, which play as silence. Full scale is ±1.`);
 }
 
 /** Turns a recording's channels into the one or two that are played. */
@@ -40,7 +43,7 @@ export class Downmix {
   constructor(label: string, channelCount: number, { channel, stereo }: ChannelChoice) {
     if (channel !== null && channel > channelCount) {
       const has = `${channelCount} channel${channelCount === 1 ? '' : 's'}`;
-      throw new Fault('no such channel', `${label} has ${has}, so channel ${channel} cannot be picked. Pick another.`);
+      throw new Fault(NO_SUCH_CHANNEL, `${label} has ${has}, so channel ${channel} cannot be picked. Pick another.`);
     }
     const row = (weight: (index: number) => number): number[] =>
       Array.from({ length: channelCount }, (_, index) => weight(index));
@@ -69,17 +72,4 @@ export class Downmix {
       return sum;
     });
   }
-}
-
-export function concatenate(chunks: readonly Chunk[]): Chunk {
-  const frames = chunks.reduce((sum, chunk) => sum + chunk[0].length, 0);
-  return chunks[0].map((_, channel) => {
-    const whole = new Float32Array(frames);
-    let at = 0;
-    for (const chunk of chunks) {
-      whole.set(chunk[channel], at);
-      at += chunk[channel].length;
-    }
-    return whole;
-  });
 }

@@ -1,9 +1,22 @@
 // What the player needs of anything that it plays.
 import { permanent } from '../dsp/heap';
-import { BLOCK_FRAMES } from '../protocol';
+import type { FaultReport } from '../fault';
+import { BLOCK_FRAMES, type Status } from '../protocol';
 
 /** Where a feed builds a block that it does not already hold in one piece. Each block is used before the next is made. */
 export const scratch = [permanent.floats(BLOCK_FRAMES), permanent.floats(BLOCK_FRAMES)] as const;
+
+/** What a sound may ask of the unit that plays it. */
+export interface Host {
+  readonly rateHz: number;
+  /** Makes the offline clock wait for the work. A live clock goes on. */
+  waitFor(work: Promise<unknown>): void;
+  warn(message: string): void;
+  /** Raises an error that a Catch node receives. */
+  raise(fault: FaultReport): void;
+  /** A sound's `status` has changed. */
+  refresh(): void;
+}
 
 /** One playing of a sound, block by block at the engine's rate. */
 export abstract class Feed {
@@ -21,9 +34,9 @@ export abstract class Feed {
   /** Moves to the next block, or returns false if that has not arrived. Allocates nothing. */
   abstract next(): boolean;
 
-  /** Jumps ahead, or returns false if what lies there has not arrived. */
-  skip(frames: number): boolean {
-    this.frame += frames;
+  /** Jumps ahead as near to a frame as it can. True when it is there, with something to play. */
+  catchUp(frame: number): boolean {
+    this.frame = frame;
     return true;
   }
 
@@ -37,8 +50,6 @@ export abstract class Feed {
 export class Held {
   private holders = 1;
 
-  constructor(private readonly free: () => void = () => {}) {}
-
   hold(): this {
     this.holders++;
     return this;
@@ -47,6 +58,8 @@ export class Held {
   release(): void {
     if (--this.holders === 0) this.free();
   }
+
+  protected free(): void {}
 }
 
 export abstract class Sound extends Held {
@@ -55,8 +68,16 @@ export abstract class Sound extends Held {
   hasAttack = false;
   /** It has no beginning to go back to, so playing it again changes nothing. */
   steady = false;
+  /** It may play over earlier sounds, where the source is set to overlap. */
+  overlaps = false;
+  /** It plays until it is stopped. */
+  endless = false;
+  /** It plays what arrives, and has no place to seek to or carry on from. */
+  live = false;
   /** The length of one pass, for a sound that loops. */
   loopFrames = Infinity;
+  /** Shown in place of the play state while something is amiss. */
+  status: Status | null = null;
 
   abstract open(frame: number): Feed;
 }

@@ -1,6 +1,17 @@
-import { table } from '../../engine/tables/source';
+import type { CommandCall } from '../../engine/messages';
+import { MAX_MESSAGE_BYTES, spoolForEngine } from '../../engine/sound/spool';
+import { table, type BufferArgument } from '../../engine/tables/source';
 import type { Palette } from '../host/palette';
 
+function prepareBuffer([name, argument]: CommandCall): CommandCall {
+  if (name !== 'buffer') return [name, argument];
+  const { data, format } = argument as BufferArgument & { data: Uint8Array };
+  // Messages are sent a moment later, and a sender may fill its Buffer again before that.
+  return [name, { format, data: data.length > MAX_MESSAGE_BYTES ? spoolForEngine(data) : new Uint8Array(data) }];
+}
+
 export function register(palette: Palette): void {
-  palette.audioNode(table);
+  palette.audioNode(table, (node) => {
+    node.intercept = ({ values, commands }) => ({ values, commands: commands.map(prepareBuffer) });
+  });
 }

@@ -1,7 +1,8 @@
 // IMA ADPCM as WAV holds it. Each block has a four-byte start for each channel, then four bytes of each in turn.
+import { part, type Chunk } from '../chunks';
 import type { Bytes } from './bytes';
 import type { Layout } from './pcm';
-import { damaged, type Chunk, type Reader } from './reader';
+import { cutShort, damaged, type Reader } from './reader';
 
 /** The quantiser steps of the IMA's recommended practice. */
 const STEPS = [
@@ -44,13 +45,13 @@ export function imaAdpcmReader(
   if (blockFrames < 2) throw damaged(bytes, `its ADPCM blocks are ${blockBytes} bytes long`);
   const present = Math.min(length, bytes.size - offset);
   return {
-    ...{ rateHz, channelCount, truncated: present < length },
+    ...{ rateHz, channelCount, flaw: present < length ? cutShort(bytes, 'sound') : null },
     frames: Math.floor(present / blockBytes) * blockFrames + framesIn(present % blockBytes, channelCount),
     *chunks(fromFrame) {
       let skip = fromFrame % blockFrames;
       for (let at = Math.floor(fromFrame / blockFrames) * blockBytes; at < present; at += blockBytes) {
         const chunk = decodeBlock(bytes.read(offset + at, Math.min(blockBytes, present - at)), channelCount);
-        yield chunk.map((samples) => samples.subarray(skip));
+        yield part(chunk, skip);
         skip = 0;
       }
     },

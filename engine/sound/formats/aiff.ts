@@ -1,9 +1,9 @@
 // AIFF and AIFF-C. @audio/decode-aiff reads 8-bit samples as unsigned, which they are not, and cannot seek.
 import { quote } from '../../fault';
-import type { Bytes } from './bytes';
+import { textAt, type Bytes } from './bytes';
 import { iffChunks, type IffChunk } from './iff';
 import { ENCODINGS, float, pcmReader, signed, type Encoding } from './pcm';
-import { checkLayout, damaged, truncated, type Foreign, type Reader } from './reader';
+import { checkLayout, cutShort, damaged, type Foreign, type Reader } from './reader';
 
 function encodingOf(compression: string, bits: number): Encoding | null {
   const size = Math.ceil(bits / 8);
@@ -32,15 +32,15 @@ function encodingOf(compression: string, bits: number): Encoding | null {
 }
 
 export function openAiff(bytes: Bytes): Reader | Foreign {
-  const compressed = bytes.read(8, 4).toString('latin1') === 'AIFC';
+  const compressed = textAt(bytes, 8, 4) === 'AIFC';
   const found = new Map<string, IffChunk>();
   for (const chunk of iffChunks(bytes, false)) found.set(chunk.id, chunk);
   const [common, sound] = [found.get('COMM'), found.get('SSND')];
   if (!common || !sound) {
-    if (bytes.read(4, 4).readUInt32BE() + 8 > bytes.size) throw truncated(bytes);
+    if (bytes.read(4, 4).readUInt32BE() + 8 > bytes.size) throw cutShort(bytes, 'header');
     throw damaged(bytes, `it has no ${common ? 'SSND' : 'COMM'} chunk`);
   }
-  if (Math.max(common.offset + (compressed ? 22 : 18), sound.offset + 8) > bytes.size) throw truncated(bytes);
+  if (Math.max(common.offset + (compressed ? 22 : 18), sound.offset + 8) > bytes.size) throw cutShort(bytes, 'header');
   const offset = sound.offset + 8 + bytes.read(sound.offset, 4).readUInt32BE();
   const fields = bytes.read(common.offset, 22);
   const channelCount = fields.readUInt16BE(0);

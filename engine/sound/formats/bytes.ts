@@ -1,5 +1,5 @@
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
-import { Fault } from '../../fault';
+import { closeSync, openSync, readSync } from 'node:fs';
+import { checkFile, unreadable } from '../../io/read-file';
 import { MAX_FILE_BYTES } from '../limits';
 
 /** The bytes of a file or a Buffer, read piece by piece. */
@@ -14,46 +14,46 @@ export interface Bytes {
 }
 
 /** Reads are served from a window of this size, so that walking through small headers is cheap. */
-const WINDOW_BYTES = 65536;
+const WINDOW_BYTES = 131072;
 
-export const labelOf = (path: string): string => `The file "${path}"`;
+export const textAt = (bytes: Bytes, offset: number, length: number): string =>
+  bytes.read(offset, length).toString('latin1');
 
-export function unreadable(label: string, error: unknown): Fault {
-  const { code, message } = error as NodeJS.ErrnoException;
-  if (code === 'ENOENT' || code === 'ENOTDIR')
-    return new Fault('file not found', `${label} does not exist. Check the path.`);
-  if (code === 'EACCES' || code === 'EPERM') {
-    return new Fault('no permission', `${label} may not be read. Give Node-RED's user permission to read it.`);
+/** The first offset from `from` up to `to` that holds the byte `mark` and that `parse` accepts, as it parses it. */
+export function search<T>(
+  bytes: Bytes,
+  mark: number,
+  from: number,
+  to: number,
+  parse: (offset: number) => T | null,
+): T | null {
+  for (let offset = from; offset < to;) {
+    const stretch = bytes.read(offset, Math.min(4096, to - offset));
+    if (stretch.length === 0) break;
+    const index = stretch.indexOf(mark);
+    const found = index < 0 ? null : parse(offset + index);
+    if (found !== null) return found;
+    offset += index < 0 ? stretch.length : index + 1;
   }
-  return new Fault('cannot read file', `${label} cannot be read (${code ?? message}). Check the path and the disk.`);
+  return null;
 }
 
-export function bytesOfBuffer(data: Uint8Array, label = 'The Buffer'): Bytes {
+export function bytesOfBuffer(data: Uint8Array): Bytes {
   const buffer = Buffer.from(data.buffer, data.byteOffset, data.length);
   const read = (offset: number, length: number): Buffer => buffer.subarray(offset, offset + length);
-  return { label, size: data.length, path: null, read, close() {} };
+  return { label: 'The file', size: data.length, path: null, read, close() {} };
 }
 
-function openFile(path: string, label: string): { descriptor: number; size: number } {
-  let descriptor: number;
-  try {
-    // Without O_NONBLOCK, opening a named pipe would wait for a writer.
-    descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-  } catch (error) {
-    throw unreadable(label, error);
-  }
-  const stats = fstatSync(descriptor);
-  if (stats.isFile() && stats.size <= MAX_FILE_BYTES) return { descriptor, size: stats.size };
-  closeSync(descriptor);
-  if (stats.isFile()) throw new Fault('file too big', `${label} is over ${MAX_FILE_BYTES / 2 ** 30} GiB. Split it.`);
-  throw new Fault(
-    'not a file',
-    `${label} is ${stats.isDirectory() ? 'a folder' : 'a device or pipe'}. Choose an audio file.`,
-  );
-}
-
-export function bytesOfFile(path: string, label = labelOf(path)): Bytes {
-  const { descriptor, size } = openFile(path, label);
+export function bytesOfFile(path: string): Bytes {
+  const size = checkFile(path, MAX_FILE_BYTES).sizeBytes;
+  const guarded = (call: () => number): number => {
+    try {
+      return call();
+    } catch (error) {
+      throw unreadable(path, error);
+    }
+  };
+  const descriptor = guarded(() => openSync(path, 'r'));
   let window = Buffer.allocUnsafeSlow(WINDOW_BYTES);
   let start = 0;
   let end = 0;
@@ -62,14 +62,10 @@ export function bytesOfFile(path: string, label = labelOf(path)): Bytes {
     if (stop <= offset) return window.subarray(0, 0);
     if (offset < start || stop > end) {
       if (stop - offset > window.length) window = Buffer.allocUnsafeSlow(stop - offset);
-      try {
-        end = offset + readSync(descriptor, window, 0, window.length, offset);
-        start = offset;
-      } catch (error) {
-        throw unreadable(label, error);
-      }
+      end = offset + guarded(() => readSync(descriptor, window, 0, window.length, offset));
+      start = offset;
     }
     return window.subarray(offset - start, Math.min(stop, end) - start);
   }
-  return { label, size, path, read, close: () => closeSync(descriptor) };
+  return { label: path, size, path, read, close: () => closeSync(descriptor) };
 }

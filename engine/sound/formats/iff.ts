@@ -1,5 +1,5 @@
 // The chunk structure that WAV and AIFF share.
-import type { Bytes } from './bytes';
+import { textAt, type Bytes } from './bytes';
 
 export interface IffChunk {
   id: string;
@@ -11,8 +11,7 @@ export interface IffChunk {
 /** Real files have a dozen. The limit keeps a file of zeros from being walked eight bytes at a time. */
 const MAX_CHUNKS = 4096;
 
-const startsChunk = (bytes: Bytes, offset: number): boolean =>
-  /^[ -~]{4}$/.test(bytes.read(offset, 4).toString('latin1'));
+const startsChunk = (bytes: Bytes, offset: number): boolean => /^[ -~]{4}$/.test(textAt(bytes, offset, 4));
 
 /** The chunks after the 12-byte file header. Setting a chunk's `length` corrects where the next is looked for. */
 export function* iffChunks(bytes: Bytes, littleEndian: boolean): Generator<IffChunk> {

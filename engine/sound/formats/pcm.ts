@@ -1,6 +1,7 @@
 // Uncompressed samples, as WAV files, AIFF files and raw streams hold them.
+import type { Chunk } from '../chunks';
 import type { Bytes } from './bytes';
-import type { Chunk, Reader } from './reader';
+import { cutShort, type Reader } from './reader';
 
 export interface Encoding {
   bytes: number;
@@ -97,7 +98,7 @@ export function pcmReader(bytes: Bytes, { rateHz, channelCount, offset, length }
   const chunkFrames = Math.floor(CHUNK_BYTES / frameBytes);
   return {
     ...{ rateHz, channelCount, frames },
-    truncated: frames < Math.floor(length / frameBytes),
+    flaw: frames < Math.floor(length / frameBytes) ? cutShort(bytes, 'sound') : null,
     *chunks(fromFrame) {
       const deinterleaver = new Deinterleaver(encoding, channelCount);
       for (let frame = fromFrame; frame < frames; frame += chunkFrames) {

@@ -1,19 +1,18 @@
 // What every format gives, and the faults that they share.
 import { Fault } from '../../fault';
+import { truncated } from '../../io/read-file';
+import type { Chunks } from '../chunks';
 import { MAX_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ } from '../limits';
 import type { Bytes } from './bytes';
-
-/** A stretch of sound, one array for each channel. It is valid until the next is asked for. */
-export type Chunk = Float32Array[];
 
 export interface Reader {
   rateHz: number;
   channelCount: number;
   /** As far as the file tells without being decoded; null when it does not. */
   frames: number | null;
-  /** The file ends before it says it does. */
-  truncated: boolean;
-  chunks(fromFrame: number): Iterable<Chunk> | AsyncIterable<Chunk>;
+  /** Why a part of the file cannot be played. It may come to light only while decoding. */
+  flaw: Fault | null;
+  chunks(fromFrame: number): Chunks;
 }
 
 /** A format that is known but not decoded here, by name. */
@@ -21,8 +20,8 @@ export interface Foreign {
   foreign: string;
 }
 
-export function truncated({ label }: Pick<Bytes, 'label'>): Fault {
-  return new Fault('truncated file', `${label} is truncated: it ends too soon. Copy or download it again.`);
+export function cutShort({ label }: Bytes, where: 'header' | 'sound'): Fault {
+  return truncated(label, `it ends in the middle of its ${where}`);
 }
 
 export function damaged({ label }: Bytes, detail: string): Fault {

@@ -1,9 +1,9 @@
 // WAV in its RIFF, RIFX (big-endian) and RF64 forms. The decoding libraries refuse the last two, and odd bit depths.
 import { imaAdpcmReader } from './adpcm';
-import type { Bytes } from './bytes';
+import { textAt, type Bytes } from './bytes';
 import { iffChunks, type IffChunk } from './iff';
 import { ENCODINGS, float, pcmReader, signed, type Encoding } from './pcm';
-import { checkLayout, damaged, truncated, type Foreign, type Reader } from './reader';
+import { checkLayout, cutShort, damaged, type Foreign, type Reader } from './reader';
 
 const TAGS = { integer: 1, float: 3, alaw: 6, mulaw: 7, imaAdpcm: 0x11, extensible: 0xfffe };
 
@@ -18,7 +18,7 @@ interface Format {
 function readFormat(bytes: Bytes, chunk: IffChunk, littleEndian: boolean): Format {
   if (chunk.length < 16) throw damaged(bytes, 'its format chunk is too short');
   const data = bytes.read(chunk.offset, Math.min(chunk.length, 40));
-  if (data.length < Math.min(chunk.length, 40)) throw truncated(bytes);
+  if (data.length < Math.min(chunk.length, 40)) throw cutShort(bytes, 'header');
   const field = (at: number, size: number): number =>
     littleEndian ? data.readUIntLE(at, size) : data.readUIntBE(at, size);
   const tag = field(0, 2) === TAGS.extensible && data.length === 40 ? field(24, 4) : field(0, 2);
@@ -38,13 +38,13 @@ function encodingOf({ tag, channelCount, blockBytes, bits }: Format, littleEndia
 
 /** A program that writes to a pipe cannot go back to fill in the length, and leaves 0 or about 2 or 4 GiB. */
 function isPlaceholder(bytes: Bytes, { offset, length }: IffChunk): boolean {
-  if (length === 0) return !/^(LIST|id3 |fmt |cue )/i.test(bytes.read(offset, 4).toString('latin1'));
+  if (length === 0) return !/^(LIST|id3 |fmt |cue )/i.test(textAt(bytes, offset, 4));
   const nearLimit = [2 ** 31, 2 ** 32].some((limit) => Math.abs(length - limit) <= 2 ** 17);
   return nearLimit && (length === 2 ** 32 - 1 || offset + length > bytes.size);
 }
 
 export function openWav(bytes: Bytes): Reader | Foreign {
-  const littleEndian = bytes.read(0, 4).toString('latin1') !== 'RIFX';
+  const littleEndian = textAt(bytes, 0, 4) !== 'RIFX';
   let format: Format | undefined;
   let data: IffChunk | undefined;
   let longLength = 0;
@@ -64,7 +64,7 @@ export function openWav(bytes: Bytes): Reader | Foreign {
     if (format && data) break;
   }
   if (!format || !data) {
-    if (end + 8 > bytes.size && !data) throw truncated(bytes);
+    if (end + 8 > bytes.size && !data) throw cutShort(bytes, 'header');
     throw damaged(bytes, `it has no ${format ? 'data' : 'format'} chunk`);
   }
   const { rateHz, channelCount } = format;

@@ -1,0 +1,55 @@
+/** A stretch of sound, one array for each channel. One from a sequence is valid until the next is asked for. */
+export type Chunk = Float32Array[];
+export type Chunks = Iterable<Chunk> | AsyncIterable<Chunk>;
+
+export const part = (chunk: Chunk, from: number, to?: number): Chunk =>
+  chunk.map((samples) => samples.subarray(from, to));
+
+/** The frames of a sequence from `from` up to `to`. */
+export async function* between(chunks: Chunks, from: number, to = Infinity): AsyncGenerator<Chunk> {
+  let frame = 0;
+  for await (const chunk of chunks) {
+    const end = frame + chunk[0].length;
+    if (end > from && to > from) yield part(chunk, Math.max(0, from - frame), to - frame);
+    if (end >= to) return;
+    frame = end;
+  }
+}
+
+export function concatenate(chunks: readonly Chunk[]): Chunk {
+  const frames = chunks.reduce((sum, chunk) => sum + chunk[0].length, 0);
+  return chunks[0].map((_, channel) => {
+    const whole = new Float32Array(frames);
+    let at = 0;
+    for (const chunk of chunks) {
+      whole.set(chunk[channel], at);
+      at += chunk[channel].length;
+    }
+    return whole;
+  });
+}
+
+/** Reads a sequence in stretches of any length. */
+export class Cursor {
+  private rest: Chunk | null = null;
+
+  constructor(private readonly chunks: AsyncGenerator<Chunk>) {}
+
+  /** Fills the arrays, and returns the number of frames: fewer than they hold only at the end. */
+  async fill(targets: Chunk): Promise<number> {
+    let filled = 0;
+    while (filled < targets[0].length) {
+      const chunk: Chunk | undefined = this.rest ?? (await this.chunks.next()).value;
+      if (!chunk) break;
+      const count = Math.min(chunk[0].length, targets[0].length - filled);
+      for (const [channel, target] of targets.entries()) target.set(chunk[channel].subarray(0, count), filled);
+      this.rest = count < chunk[0].length ? part(chunk, count) : null;
+      filled += count;
+    }
+    return filled;
+  }
+
+  async close(): Promise<void> {
+    await this.chunks.return(undefined);
+  }
+}

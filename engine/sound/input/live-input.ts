@@ -1,0 +1,106 @@
+import { Fault, quote, reportOf, type FaultReport } from '../../fault';
+import { apisOf } from '../../io/audify';
+import type { Playback } from '../../io/playback';
+import type { SourceValues } from '../../tables/source';
+import type { Chunk } from '../chunks';
+import { Downmix, type ChannelChoice } from '../samples';
+import { Feed, Sound, type Host } from '../sound';
+import { listen, type CaptureListener, type CaptureRequest, type CaptureState } from './capture';
+import { DriftingFeed } from './drifting-feed';
+
+/** An input that comes and goes raises an error no more often than this. */
+const QUIET_MS = 60000;
+
+/** Follows a capture through its losses and returns, after each of which the rate and channels may differ. */
+class InputFeed extends Feed implements CaptureListener {
+  private stream: { feed: DriftingFeed; downmix: Downmix } | null = null;
+  private readonly stopListening: () => void;
+
+  constructor(private readonly input: LiveInput) {
+    super(0);
+    input.playback.liveInputs++;
+    this.stopListening = listen(input.request, this);
+  }
+
+  changed(state: CaptureState): void {
+    const { input } = this;
+    // After a loss, what is waiting plays out and fades.
+    if (state.kind !== 'opened') return input.tell(state.kind === 'absent' ? state.fault : 'opening');
+    this.stream?.feed.close();
+    this.stream = null;
+    try {
+      const downmix = new Downmix(`The input ${quote(state.name)}`, state.channelCount, input.choice);
+      this.stream = { downmix, feed: new DriftingFeed(downmix.channelCount, state.rateHz, input.request.rateHz) };
+      input.tell('open');
+    } catch (error) {
+      input.tell(reportOf(error));
+    }
+  }
+
+  heard(chunk: Chunk): void {
+    this.stream?.feed.write(this.stream.downmix.apply(chunk));
+  }
+
+  next(): boolean {
+    if (this.stream === null || !this.stream.feed.next()) return false;
+    const { feed } = this.stream;
+    this.right = feed.right;
+    this.starving = feed.starving;
+    return true;
+  }
+
+  override close(): void {
+    this.input.playback.liveInputs--;
+    this.stopListening();
+    this.stream?.feed.close();
+  }
+}
+
+/** The sound card's input. The device is open only while this plays. */
+export class LiveInput extends Sound {
+  readonly request: CaptureRequest;
+  readonly choice: ChannelChoice;
+  private raisedAtMs = -Infinity;
+
+  constructor(
+    { input, channel, stereo }: SourceValues,
+    readonly playback: Playback,
+    private readonly host: Host,
+  ) {
+    super();
+    const { device } = playback;
+    if (!device)
+      throw new Fault('no input offline', 'Live input cannot be rendered offline. Record it, and play the file.');
+    // An engine that plays to a file or a browser alone can still listen.
+    this.request = {
+      apis: apisOf(device.api === 'none' ? 'auto' : device.api),
+      name: input.trim(),
+      rateHz: host.rateHz,
+    };
+    this.choice = { channel, stereo };
+    this.stereo = stereo && channel === null;
+    this.live = this.steady = this.endless = true;
+  }
+
+  isShapedAs({ input, channel, stereo }: SourceValues): boolean {
+    return input.trim() === this.request.name && channel === this.choice.channel && stereo === this.choice.stereo;
+  }
+
+  open(): Feed {
+    return new InputFeed(this);
+  }
+
+  tell(news: 'opening' | 'open' | FaultReport): void {
+    if (typeof news === 'string') {
+      this.status = news === 'open' ? null : { fill: 'yellow', text: 'opening input' };
+    } else {
+      const isNews = this.status?.fill !== 'red' && performance.now() > this.raisedAtMs + QUIET_MS;
+      this.status = { fill: 'red', text: news.summary };
+      if (isNews) {
+        this.raisedAtMs = performance.now();
+        this.host.raise(news);
+      }
+    }
+    this.host.refresh();
+  }
+}

@@ -1,0 +1,28 @@
+import type { Arena } from '../dsp/heap';
+import { BLOCK_FRAMES } from '../protocol';
+import type { Resampler } from './resampler';
+import { Feed, scratch } from './sound';
+
+const targets = scratch.map(({ values }) => values);
+
+/** Plays samples that arrive at another rate, and cannot be converted ahead of time. */
+export abstract class ResampledFeed extends Feed {
+  constructor(
+    private readonly arena: Arena,
+    protected readonly resampler: Resampler,
+  ) {
+    super(0);
+    this.right = scratch[resampler.channelCount - 1].address;
+  }
+
+  override close(): void {
+    this.arena.release();
+  }
+
+  /** A block must be available. */
+  protected readBlock(): true {
+    this.resampler.read(targets, BLOCK_FRAMES);
+    this.frame += BLOCK_FRAMES;
+    return true;
+  }
+}

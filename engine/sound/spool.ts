@@ -1,0 +1,55 @@
+// Buffers as temporary files: a big one would stall the render thread on its way through the engine's channel, and
+// a file can be streamed, handed to ffmpeg, and found again by an engine that has restarted.
+import { randomUUID } from 'node:crypto';
+import { renameSync, rm, writeFileSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Fault, reportOf } from '../fault';
+
+/** A Buffer up to this size travels in its message. */
+export const MAX_MESSAGE_BYTES = 2 ** 18;
+/** A file that no engine has claimed by then was sent to a node that is muted. */
+const UNCLAIMED_MS = 60000;
+const PRIVATE = { flag: 'wx', mode: 0o600 };
+
+const newPath = (): string => join(tmpdir(), `binaural-buffer-${randomUUID()}`);
+
+export const discard = (path: string): void => rm(path, { force: true }, () => {});
+
+function unwritable(path: string, error: unknown): Fault {
+  discard(path);
+  const remedy = `Free some space in ${tmpdir()}, or set TMPDIR.`;
+  return new Fault('no room for Buffer', `The Buffer could not be stored (${reportOf(error).message}). ${remedy}`);
+}
+
+/** On Node-RED's side. It blocks, so that the message keeps its place among the others. */
+export function spoolForEngine(data: Uint8Array): string {
+  const path = newPath();
+  try {
+    writeFileSync(path, data, PRIVATE);
+  } catch (error) {
+    throw unwritable(path, error);
+  }
+  setTimeout(discard, UNCLAIMED_MS, path).unref();
+  return path;
+}
+
+/** On the engine's side: takes a spooled file over, under a new name. Null if it has gone. */
+export function claim(path: string): string | null {
+  const claimed = newPath();
+  try {
+    renameSync(path, claimed);
+    return claimed;
+  } catch {
+    return null;
+  }
+}
+
+export async function spool(data: Uint8Array): Promise<string> {
+  const path = newPath();
+  await writeFile(path, data, PRIVATE).catch((error: unknown) => {
+    throw unwritable(path, error);
+  });
+  return path;
+}

@@ -1,0 +1,108 @@
+import { Arena, type Floats } from '../dsp/heap';
+import type { FaultReport } from '../fault';
+import { runJob } from '../io/jobs';
+import { BLOCK_FRAMES } from '../protocol';
+import { ClipFeed } from './clip';
+import type { Recipe } from './convert';
+import type { Filled, run, StreamRequest } from './stream-job';
+
+/** The ring holds this much, and is filled in stretches of an eighth. */
+const RING_S = 4;
+const STRETCHES = 8;
+/** Less than the time after which an idle job thread ends. */
+const STAY_MS = 1000;
+
+/** What a stream needs of its sound. */
+export interface Streamed {
+  readonly recipe: Recipe;
+  readonly loopFrames: number;
+  waitFor(work: Promise<unknown>): void;
+  noteFlaw(flaw: FaultReport): void;
+  noteFailure(error: unknown): void;
+}
+
+let lastId = 0;
+let openStreams = 0;
+let stayTimer: NodeJS.Timeout | undefined;
+
+function ask(request: StreamRequest): Promise<Filled> {
+  return runJob<typeof run>(require.resolve('./stream-job'), request, { lane: 'streams' });
+}
+
+/** For a request whose failure leaves nothing to do: a thread that is lost holds nothing. */
+const tell = (request: StreamRequest): Promise<unknown> => ask(request).catch(() => {});
+
+/** Plays a long recording from a ring that a worker keeps filled. */
+export class StreamFeed extends ClipFeed {
+  private readonly id = ++lastId;
+  private readonly arena: Arena;
+  /** The frame up to which the ring is filled. */
+  private filled: number;
+  private asking = false;
+  private closed = false;
+
+  /** @param head The start of the recording, which is shorter than the ring. */
+  constructor(
+    frame: number,
+    head: readonly Floats[],
+    private readonly sound: Streamed,
+  ) {
+    const arena = new Arena();
+    super(
+      frame,
+      head.map(() => arena.reserve(RING_S * sound.recipe.rateHz)),
+      Infinity,
+    );
+    this.arena = arena;
+    this.filled = Math.max(frame, head[0].values.length);
+    for (const [side, { values }] of this.samples.entries()) values.set(head[side].values);
+    if (openStreams++ === 0) stayTimer = setInterval(() => void tell({ kind: 'stay' }), STAY_MS).unref();
+    this.poll();
+  }
+
+  override next(): boolean {
+    if (this.endFrame === Infinity) {
+      if (this.frame + BLOCK_FRAMES > this.filled) return false;
+      this.starving = this.frame + 2 * BLOCK_FRAMES > this.filled;
+    } else {
+      this.starving = false;
+    }
+    return super.next();
+  }
+
+  override catchUp(frame: number): boolean {
+    super.catchUp(Math.min(frame, this.filled));
+    return frame + 2 * BLOCK_FRAMES <= this.filled || this.endFrame < Infinity;
+  }
+
+  override poll(): void {
+    const free = this.frame + this.length - this.filled;
+    if (this.asking || this.endFrame < Infinity || free < this.length / STRETCHES) return;
+    this.sound.waitFor(this.refill());
+  }
+
+  override close(): void {
+    this.closed = true;
+    if (--openStreams === 0) clearInterval(stayTimer);
+    // Jobs take turns, so by then none is writing to the ring.
+    void tell({ kind: 'close', id: this.id }).then(() => this.arena.release());
+  }
+
+  private async refill(): Promise<void> {
+    const { id, sound } = this;
+    const start = this.filled % this.length;
+    const targets = this.samples.map(({ values }) => values.subarray(start, start + this.length / STRETCHES));
+    const frame = Math.round(this.filled % sound.loopFrames);
+    this.asking = true;
+    try {
+      const { frames, flaw } = await ask({ kind: 'fill', id, recipe: sound.recipe, frame, targets });
+      this.filled += frames;
+      if (frames < targets[0].length) this.endFrame = this.filled;
+      if (flaw) sound.noteFlaw(flaw);
+    } catch (error) {
+      this.endFrame = this.filled;
+      if (!this.closed) sound.noteFailure(error);
+    }
+    this.asking = false;
+  }
+}

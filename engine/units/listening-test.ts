@@ -1,0 +1,118 @@
+import { Limiter } from '../dsp/limiter';
+import { POLL_BLOCKS } from '../graph/graph';
+import { Lanes } from '../graph/lanes';
+import { sourcesOf } from '../graph/order';
+import { AudioSignal } from '../graph/signals';
+import { Unit } from '../graph/unit';
+import { BrowserTap } from '../io/browser-tap';
+import type { Presentation, Progress } from '../listening/presentation';
+import { BLOCK_FRAMES } from '../protocol';
+import type { TestSettings } from '../tables/listening-test';
+
+/** The ramps of Hoffmann and Møller (2005), section 2.1. */
+const RAMP_S = 0.01;
+/** Silence before the first interval, in which new settings upstream finish gliding. */
+const LEAD_IN_S = 0.25;
+
+/**
+ * A gate that lets one input through at a time. Every input is rendered all the time and all are aligned, so
+ * neither the timing nor the load depends on which one is heard.
+ */
+export default class ListeningTest extends Unit<TestSettings> {
+  private readonly output = (this.audio = new AudioSignal(this.arena));
+  private readonly lanes = new Lanes();
+  /** For the browser, whose sound passes no output. */
+  private readonly limiter = new Limiter(this.arena, this.context.rateHz);
+  private readonly tap = new BrowserTap(this, this.context.rateHz);
+  private readonly rampPolls = this.pollsIn(RAMP_S);
+  private presentation: Presentation | null = null;
+  private stage: 'closing' | 'waiting' | 'sounding' = 'closing';
+  /** Time is counted in polls, so that a restart upstream falls on the very block in which the gate opens. */
+  private pollsLeft = 0;
+  private intervalsDone = 0;
+  private sounded = false;
+
+  override rewired(): void {
+    if (this.lanes.rewire(this.wires)) this.open(-1);
+    this.setLatency(this.lanes.align(true, !this.begun));
+  }
+
+  override command(name: string, argument: unknown): void {
+    if (name === 'listen') return this.tap.listen(argument);
+    this.presentation = name === 'present' ? (argument as Presentation) : null;
+    this.intervalsDone = 0;
+    this.sounded = false;
+    this.shut();
+    // A command comes between polls, and the ramp must be over by the time it is counted out.
+    this.pollsLeft++;
+  }
+
+  render(): void {
+    const { output, limiter } = this;
+    this.lanes.render(output, false);
+    this.sounded ||= this.stage === 'sounding' && !output.silent;
+    limiter.process(output.left, output.right);
+    this.tap.push(limiter.left.values, limiter.right.values);
+  }
+
+  override poll(): void {
+    this.tap.poll();
+    const { presentation } = this;
+    if (!presentation || --this.pollsLeft > 0) return;
+    if (this.stage === 'closing') this.rewind(presentation);
+    else if (this.stage === 'waiting') this.sound(presentation);
+    else this.shut();
+  }
+
+  protected override close(): void {
+    this.lanes.release();
+  }
+
+  private rewind(presentation: Presentation): void {
+    this.tell(presentation.restart, 'stop');
+    if (this.intervalsDone === presentation.inputs.length) return this.report(this.sounded ? 'ended' : 'silent');
+    this.stage = 'waiting';
+    this.pollsLeft = this.pollsIn(this.intervalsDone === 0 ? LEAD_IN_S : presentation.gapS);
+  }
+
+  private sound({ inputs, durationS, restart }: Presentation): void {
+    const upstream = new Set<Unit>([this]);
+    for (const unit of upstream) for (const from of sourcesOf(unit)) upstream.add(from);
+    const units = [...upstream];
+    if (units.some((unit) => unit.broken)) return this.report('broken');
+    if (units.some((unit) => unit.loads > 0)) {
+      this.pollsLeft = this.pollsIn(LEAD_IN_S);
+      return;
+    }
+    this.tell(restart, 'play');
+    this.open(inputs[this.intervalsDone]);
+    if (this.intervalsDone++ === 0) this.report('started');
+    this.stage = 'sounding';
+    this.pollsLeft = durationS === null ? Infinity : this.pollsIn(durationS) - this.rampPolls;
+  }
+
+  private shut(): void {
+    this.open(-1);
+    this.stage = 'closing';
+    this.pollsLeft = this.rampPolls;
+  }
+
+  private open(input: number): void {
+    for (const [index, { share }] of this.lanes.inputs.entries()) {
+      share.moveTo(index === input ? 1 : 0, this.rampPolls * POLL_BLOCKS);
+    }
+  }
+
+  private tell(ids: readonly string[], command: string): void {
+    for (const id of ids) this.context.control(id, { values: {}, commands: [[command, undefined]] });
+  }
+
+  private report(stage: Progress['stage']): void {
+    this.sendData('progress', { id: this.presentation?.id, stage });
+    if (stage !== 'started') this.presentation = null;
+  }
+
+  private pollsIn(timeS: number): number {
+    return Math.max(1, Math.round((timeS * this.context.rateHz) / BLOCK_FRAMES / POLL_BLOCKS));
+  }
+}

@@ -1,0 +1,116 @@
+// One participant at one trial: what they have played and heard, until they answer.
+import { reportOf, type Fault } from '../../engine/fault';
+import { parseNumber } from '../../engine/parameters';
+import type { Experiment } from './experiment';
+import { procedureOf } from './plan';
+import type { Outcome, Procedure, Trial } from './procedures/procedure';
+import type { Stage } from './stage';
+import type { Turn } from './view';
+
+/** Something that the participant's page would never send. It says nothing of the test's health. */
+export class BadRequest extends Error {}
+
+function checked<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw new BadRequest(reportOf(error).message);
+  }
+}
+
+export class Attempt {
+  plays = 0;
+  /** Of the slider, once it has been moved. */
+  private position: number | undefined;
+  private playing: number | null = null;
+  private started = false;
+  private readonly heard = new Set<number>();
+  private notice: string | undefined;
+  private readonly procedure: Procedure;
+
+  constructor(
+    private readonly experiment: Experiment,
+    readonly index: number,
+    readonly trial: Trial,
+    private readonly stage: Stage,
+    private readonly onFault: (fault: Fault) => void,
+  ) {
+    this.procedure = procedureOf(experiment.layout);
+  }
+
+  get canAnswer(): boolean {
+    return this.procedure.required(this.experiment.layout, this.trial).every((sample) => this.heard.has(sample));
+  }
+
+  play(which: unknown): void {
+    const { experiment, trial, procedure } = this;
+    const range = { min: 0, max: trial.samples.length - 1, integer: true };
+    const sample = checked(() => parseNumber('sample', which ?? 0, range));
+    const { maxPlays, ...timing } = procedure.timing(experiment.layout.settings);
+    if (this.plays >= maxPlays || (procedure.hearsWhole && this.playing !== null)) return;
+    this.stage.set(experiment.stimuli[trial.stimulus]);
+    this.slide(this.position);
+    const wasHeard = this.heard.has(sample);
+    this.plays++;
+    this.playing = sample;
+    this.started = false;
+    this.notice = undefined;
+    this.stage.present(
+      { ...timing, inputs: trial.samples[sample], restart: experiment.restart },
+      {
+        started: () => {
+          this.started = true;
+          if (!procedure.hearsWhole) this.heard.add(sample);
+        },
+        ended: () => {
+          this.heard.add(sample);
+          this.playing = null;
+        },
+        failed: (fault) => {
+          if (!wasHeard) this.heard.delete(sample);
+          this.plays--;
+          this.playing = null;
+          this.notice = 'The sound could not be played. Please tell the person who runs the test.';
+          this.onFault(fault);
+        },
+      },
+    );
+  }
+
+  slide(position: unknown): void {
+    const value = checked(() => this.procedure.slide?.(this.experiment.layout, this.trial, position));
+    if (value === undefined) return;
+    this.position = position === undefined || position === null ? undefined : Number(position);
+    this.stage.set(this.experiment.slider(value));
+  }
+
+  stop(): void {
+    if (this.playing === null) return;
+    // Somebody whose every sequence was cut off must still be able to hear one, or they could never answer.
+    if (!this.canAnswer && this.procedure.hearsWhole) {
+      this.plays = Math.min(this.plays, this.procedure.timing(this.experiment.layout.settings).maxPlays - 1);
+    }
+    this.playing = null;
+    this.stage.hush();
+  }
+
+  judge(answer: unknown): Outcome[] {
+    return checked(() => this.procedure.judge(this.experiment.layout, this.trial, answer));
+  }
+
+  view(): Turn {
+    const { layout, trials } = this.experiment;
+    return {
+      state: 'trial',
+      trial: this.index,
+      trials,
+      training: layout.settings.training,
+      task: this.procedure.view(layout, this.trial, { plays: this.plays, position: this.position }),
+      playing: this.playing,
+      sounding: this.playing !== null && this.started,
+      heard: this.trial.samples.map((_, sample) => this.heard.has(sample)),
+      canAnswer: this.canAnswer,
+      notice: this.notice,
+    };
+  }
+}

@@ -1,0 +1,31 @@
+// What the three tasks' panels are made of.
+import { element } from '../../editor/dom';
+import type { Action, Turn } from '../view';
+
+export type Ask = (action: Action, request?: object) => void;
+
+export interface Panel {
+  content: HTMLElement[];
+  /** By lower-case key. */
+  keys: Record<string, () => void>;
+  keysHint: string;
+  focus: HTMLElement;
+  /** Plays the trial without being asked, after a pause. */
+  opening?: { afterMs: number; play(): void };
+  update(turn: Turn): void;
+}
+
+export function group(className: string, ...children: HTMLElement[]): HTMLElement {
+  return element('div', className, ...children);
+}
+
+export function button(label: string, className: string, press: () => void): HTMLButtonElement {
+  const made = element('button', className, label);
+  made.addEventListener('click', () => made.getAttribute('aria-disabled') !== 'true' && press());
+  return made;
+}
+
+/** Not `disabled`, which would throw the keyboard's focus away. */
+export function enable(control: HTMLElement, enabled: boolean): void {
+  control.setAttribute('aria-disabled', String(!enabled));
+}

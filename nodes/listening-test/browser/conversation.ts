@@ -1,0 +1,55 @@
+import { LOOK_INTERVAL_MS, type Action, type View } from '../view';
+
+/** The page looks this often while it waits for a sound to begin or to end. */
+const WATCH_INTERVAL_MS = 60;
+const TIMEOUT_MS = 15_000;
+
+/** The page's requests, one at a time, so that views arrive in the order in which they were true. */
+export class Conversation {
+  private readonly queue: { action: Action; request: object }[] = [];
+  private busy = false;
+  private timer = 0;
+
+  /** `show` gets null when Node-RED cannot be reached. */
+  constructor(
+    private readonly participant: string,
+    private readonly show: (view: View | null) => void,
+  ) {
+    addEventListener('pagehide', () => void this.post('leave', {}).catch(() => {}));
+  }
+
+  ask(action: Action, request: object = {}): void {
+    // Of a slider's positions, only the newest matters.
+    if (action === 'slide' && this.queue.at(-1)?.action === action) this.queue.pop();
+    this.queue.push({ action, request });
+    if (!this.busy) void this.work();
+  }
+
+  private async work(): Promise<void> {
+    this.busy = true;
+    clearTimeout(this.timer);
+    let view: View | null = null;
+    for (let next = this.queue.shift(); next; next = this.queue.shift()) {
+      view = await this.post(next.action, next.request).catch(() => null);
+      if (!view) this.queue.length = 0;
+      this.show(view);
+    }
+    this.busy = false;
+    if (view?.state === 'done') return;
+    const turn = view?.state === 'trial' && view.playing !== null ? view : null;
+    const isWatching = turn && !(turn.sounding && turn.task.procedure === 'adjustment');
+    this.timer = setTimeout(() => this.ask('look'), isWatching ? WATCH_INTERVAL_MS : LOOK_INTERVAL_MS);
+  }
+
+  private async post(action: Action, request: object): Promise<View | null> {
+    const response = await fetch(action, {
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json' },
+      body: JSON.stringify({ participant: this.participant, ...request }),
+      keepalive: action === 'leave',
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+    if (response.status === 404) return { state: 'closed' };
+    return response.ok ? ((await response.json()) as View) : null;
+  }
+}

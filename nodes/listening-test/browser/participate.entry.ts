@@ -1,0 +1,110 @@
+// The participant's page.
+import { PARTICIPANT_CODE, PARTICIPANT_CODE_RULE, type Turn, type View, type Welcome } from '../view';
+import { adjustmentPanel } from './adjustment-panel';
+import { choicePanel } from './choice-panel';
+import type { Ask, Panel } from './controls';
+import { Conversation } from './conversation';
+import { ratingPanel } from './rating-panel';
+import { Sound } from './sound';
+
+const INSTRUCTIONS = {
+  '3afc': 'You will hear three sounds. Two are the same. Choose the one that differs; if you cannot tell, guess.',
+  adjustment:
+    'Move the slider up and down, and find the lowest position at which you can still hear its effect on the ' +
+    'sound. Then press OK. Work quickly.',
+  rating: 'Play the sounds as often as you like, and rate the quality of each.',
+};
+const NOTICES = {
+  done: 'That was the last trial, and your answers are saved. Thank you.',
+  busy: 'Somebody else is taking this test. It will start here as soon as they have left.',
+  closed: 'The test is closed just now. Your earlier answers are saved, and it will carry on here when it opens.',
+  unreachable: 'The connection is lost. Your earlier answers are saved. Trying again…',
+};
+
+const part = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
+const code = part('code') as HTMLInputElement;
+const sound = new Sound(() => conversation.ask('look'));
+let welcomed: Welcome;
+/** Requests to play, made while this browser could not have sounded them. */
+const heldBack: (() => void)[] = [];
+let conversation: Conversation;
+let shown: { trial: number; task: string; panel: Panel; opening: number } | null = null;
+
+function panelFor({ task }: Turn, ask: Ask): Panel {
+  if (task.procedure === '3afc') return choicePanel(task, ask, () => sound.lagMs);
+  return task.procedure === 'adjustment' ? adjustmentPanel(task, ask) : ratingPanel(task, ask);
+}
+
+function begin(turn: Turn): Panel {
+  const { trial, trials, training } = turn;
+  clearTimeout(shown?.opening);
+  const panel = panelFor(turn, (action, request) => {
+    const ask = (): void => conversation.ask(action, { trial, ...request });
+    if (action === 'play') clearTimeout(shown?.opening);
+    if (action === 'play' && sound.problem) heldBack.push(ask);
+    else ask();
+  });
+  const { opening } = panel;
+  const isFresh = !turn.canAnswer && turn.playing === null;
+  const timer = opening && isFresh ? setTimeout(opening.play, opening.afterMs) : 0;
+  shown = { trial, task: shapeOf(turn), panel, opening: timer };
+  part('count').textContent =
+    trial < training ? `Practice ${trial + 1} of ${training}` : `Trial ${trial - training + 1} of ${trials - training}`;
+  Object.assign(part('progress'), { max: trials, value: trial });
+  part('task').replaceChildren(...panel.content);
+  part('keys').textContent = panel.keysHint;
+  panel.focus.focus({ preventScroll: true });
+  return panel;
+}
+
+/** What stays the same through a trial, unless a deploy changes the test before its first answer. */
+function shapeOf({ task, trials }: Turn): string {
+  return JSON.stringify({ ...task, playsLeft: 0, position: 0, trials });
+}
+
+function show(view: View | null): void {
+  part('trial').hidden = view?.state !== 'trial';
+  if (view?.state === 'trial') {
+    sound.follow(view.browserRateHz ?? null);
+    const panel = shown?.trial === view.trial && shown.task === shapeOf(view) ? shown.panel : begin(view);
+    panel.update(view);
+    part('notice').textContent = view.notice ?? sound.problem;
+    if (!sound.problem) heldBack.splice(0).pop()?.();
+  } else {
+    part('notice').textContent = NOTICES[view?.state ?? 'unreachable'];
+    part('instructions').hidden = view?.state === 'done';
+    if (view) sound.follow(null);
+  }
+}
+
+addEventListener('keydown', (event) => {
+  const key = event.key.toLowerCase();
+  const isButtonPress = key === 'enter' && event.target instanceof HTMLButtonElement;
+  if (part('trial').hidden || event.repeat || event.ctrlKey || event.metaKey || event.altKey || isButtonPress) return;
+  shown?.panel.keys[key]?.();
+});
+
+code.addEventListener('input', () =>
+  code.setCustomValidity(PARTICIPANT_CODE.test(code.value.trim()) ? '' : PARTICIPANT_CODE_RULE),
+);
+
+part('welcome').addEventListener('submit', (event) => {
+  event.preventDefault();
+  part('welcome').hidden = true;
+  // A reload then carries on under the same code.
+  history.replaceState(null, '', `?participant=${encodeURIComponent(code.value.trim())}`);
+  sound.follow(welcomed.browserRateHz);
+  conversation = new Conversation(code.value, show);
+  conversation.ask('look');
+});
+
+async function welcome(): Promise<void> {
+  welcomed = (await (await fetch('welcome')).json()) as Welcome;
+  part('instructions').textContent = welcomed.instructions.trim() || INSTRUCTIONS[welcomed.procedure];
+  part('welcome').hidden = false;
+  code.value = new URLSearchParams(location.search).get('participant') ?? '';
+  code.dispatchEvent(new Event('input'));
+  code.focus();
+}
+
+welcome().catch(() => (part('notice').textContent = 'The test could not be reached. Please reload the page.'));

@@ -1,0 +1,39 @@
+// A deployed test, checked and ready to run.
+
+import type { GraphDescription } from '../../engine/protocol';
+import type { TestSettings } from '../../engine/tables/listening-test';
+import { describeDesign, layoutOf, type Design } from './design';
+import { countTrials } from './plan';
+import { scaleOf } from './procedures/adjustment';
+import type { Layout } from './procedures/procedure';
+import { assign, Upstream, type Assignment } from './upstream';
+
+export interface Experiment {
+  design: Design;
+  layout: Layout;
+  trials: number;
+  /** What each stimulus sets. */
+  stimuli: Assignment[];
+  /** What a value of the slider sets. */
+  slider(value: number): Assignment;
+  /** The units to restart for each sound. */
+  restart: string[];
+}
+
+/** Throws a Fault now for whatever would otherwise go wrong in front of a participant. */
+export function prepareExperiment(
+  graph: GraphDescription,
+  id: string,
+  settings: TestSettings,
+  userDir: string,
+): Experiment {
+  const upstream = new Upstream(graph, id);
+  const design = describeDesign(settings, upstream, Number(graph.device.rate), userDir);
+  const layout = layoutOf(design, settings.significance);
+  const trials = countTrials(layout);
+  const adjusted = settings.procedure === 'adjustment' ? [upstream.target(settings.parameter)] : [];
+  const slider = (value: number): Assignment => assign(adjusted, [value], "The slider's scale");
+  for (const value of [settings.below, ...scaleOf(settings)]) slider(value);
+  const restart = settings.restart ? upstream.playable : [];
+  return { design, layout, trials, stimuli: upstream.assignments(design.stimuli), slider, restart };
+}

@@ -1,0 +1,155 @@
+// One deployed hrtf-listening-test: opens and closes its booth, and tells the flow and the editor how it goes.
+import { join } from 'node:path';
+import { Fault, quote, reportOf } from '../../engine/fault';
+import type { EngineStats, GraphDescription } from '../../engine/protocol';
+import type { TestSettings } from '../../engine/tables/listening-test';
+import type { AudioNode } from '../host/audio-node';
+import type { Palette } from '../host/palette';
+import { realPath, resolvePath } from '../host/paths';
+import { BadRequest } from './attempt';
+import { Booth } from './booth';
+import { prepareExperiment } from './experiment';
+import { LinkKey } from './link';
+import { answersCsv, summarise, type Summary } from './report';
+import { ResultsFile } from './results-file';
+import { Stage } from './stage';
+import type { Action, View, Welcome } from './view';
+
+const FOLDER = 'listening-tests';
+
+export class ListeningTest {
+  readonly file: ResultsFile;
+  readonly key: LinkKey;
+  private readonly stage: Stage;
+  private booth: Booth | null = null;
+  /** Until the engine says otherwise, so that a deploy does not double the sound for a moment. */
+  private onCard = true;
+  /** The last fault that was raised, so that a page which keeps asking does not fill the log. */
+  private complaint = '';
+
+  constructor(
+    readonly node: AudioNode,
+    private readonly settings: TestSettings,
+    private readonly palette: Palette,
+    private readonly all: ReadonlyMap<string, ListeningTest>,
+  ) {
+    const { RED, patch } = palette;
+    const name = encodeURIComponent(node.id);
+    this.file = new ResultsFile(settings.file || resolvePath(RED, join(FOLDER, `${name}.jsonl`), 'deploy'));
+    // Hidden, which keeps it from the file picker and from paths in messages.
+    this.key = new LinkKey(resolvePath(RED, join(FOLDER, `.${name}.key`), 'deploy'));
+    this.stage = new Stage(node, palette);
+    const open = (graph: GraphDescription): void => this.open(graph);
+    const beat = ({ clock }: EngineStats): void => void (this.onCard = clock === 'card');
+    patch.on('graph', open).on('heartbeat', beat);
+    node.node.on('close', () => {
+      patch.off('graph', open).off('heartbeat', beat);
+      this.shut();
+    });
+    node.intercept = ({ commands }) => {
+      for (const [command] of commands) node.sendEvent(command, this.ask(command));
+      return { values: {}, commands: [] };
+    };
+  }
+
+  /** From the editor's own address. */
+  get link(): string {
+    return `binaural/participate/${this.key.get()}/`;
+  }
+
+  get welcome(): Welcome {
+    const { procedure, instructions } = this.settings;
+    return { procedure, instructions, browserRateHz: this.browserRateHz };
+  }
+
+  /** Null unless the participant's page plays the sound. */
+  get browserRateHz(): number | null {
+    const { graph } = this.palette.patch;
+    const { listen } = this.settings;
+    const isWired = graph?.units.some(({ inputs }) => inputs.includes(this.node.id));
+    const inBrowser = listen === 'auto' ? !(this.onCard && isWired) : listen === 'browser';
+    return inBrowser && graph ? Number(graph.device.rate) : null;
+  }
+
+  summary(): Summary {
+    return summarise(this.file.read(), this.settings.significance);
+  }
+
+  /** Whatever is wrong with the test itself is for the experimenter to read. The participant only finds it closed. */
+  attend(participant: string, action: Action, request: Record<string, unknown>): View {
+    try {
+      const view: View = this.booth?.handle(participant, action, request) ?? { state: 'closed' };
+      if (view.state !== 'trial') return view;
+      if (this.complaint && !view.notice) this.showState();
+      return { ...view, browserRateHz: this.browserRateHz };
+    } catch (error) {
+      if (error instanceof BadRequest) throw error;
+      this.complain(error);
+      return { state: 'closed' };
+    }
+  }
+
+  private ask(command: string): unknown {
+    if (command === 'result') return this.summary();
+    if (command === 'csv') return answersCsv(this.file.read());
+    return `${this.palette.RED.settings.httpAdminRoot || '/'}${this.link}`;
+  }
+
+  private open(graph: GraphDescription): void {
+    this.shut();
+    if (!graph.units.find(({ id }) => id === this.node.id)?.values) return;
+    try {
+      const path = realPath(this.file.path);
+      if ([...this.all.values()].some((other) => other !== this && realPath(other.file.path) === path)) {
+        throw new Fault(
+          'file in use',
+          `Another test also keeps its results in ${quote(path)}. Give each its own file.`,
+        );
+      }
+      const experiment = prepareExperiment(
+        graph,
+        this.node.id,
+        this.settings,
+        this.palette.RED.settings.userDir ?? '.',
+      );
+      this.booth = new Booth(experiment, this.file, this.stage)
+        .on('seat', () => this.showState())
+        .on('fault', (fault) => this.complain(fault))
+        .on('answer', (answer, finished) => {
+          this.showState();
+          this.node.sendEvent('answer', structuredClone(answer));
+          if (finished) this.node.sendEvent('result', { participant: answer.participant, ...this.summary() });
+        });
+      this.showState();
+    } catch (error) {
+      this.complain(error);
+    }
+  }
+
+  private shut(): void {
+    this.booth?.removeAllListeners().vacate();
+    this.booth = null;
+  }
+
+  private showState(): void {
+    if (!this.booth) return;
+    try {
+      const { participant, experiment } = this.booth;
+      const { answers } = this.booth.results();
+      const finished = [...answers.values()].filter(({ length }) => length >= experiment.trials).length;
+      this.complaint = '';
+      if (participant === null) return this.node.show({ fill: 'green', text: `open, ${finished} finished` });
+      const progress = `${answers.get(participant)?.length ?? 0}/${experiment.trials}`;
+      this.node.show({ fill: 'blue', text: `${participant.slice(0, 18 - progress.length)} ${progress}` });
+    } catch (error) {
+      this.complain(error);
+    }
+  }
+
+  private complain(error: unknown): void {
+    const fault = reportOf(error);
+    this.node.show({ fill: 'red', text: fault.summary });
+    if (fault.message !== this.complaint) this.node.raise(fault);
+    this.complaint = fault.message;
+  }
+}

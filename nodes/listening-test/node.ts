@@ -1,0 +1,16 @@
+import { table, type TestSettings } from '../../engine/tables/listening-test';
+import type { Palette } from '../host/palette';
+import { addExperimenterRoutes } from './experimenter-routes';
+import { ListeningTest } from './listening-test';
+import { addParticipantRoutes } from './participant-routes';
+
+export function register(palette: Palette): void {
+  const tests = new Map<string, ListeningTest>();
+  palette.audioNode(table, (node) => {
+    if (!node.values) return;
+    tests.set(node.id, new ListeningTest(node, node.values as TestSettings, palette, tests));
+    node.node.on('close', () => tests.get(node.id)?.node === node && tests.delete(node.id));
+  });
+  addExperimenterRoutes(palette.RED, tests);
+  addParticipantRoutes(palette, tests);
+}

@@ -1,0 +1,51 @@
+import type { TestSettings } from '../../../engine/tables/listening-test';
+import type { Random } from '../random';
+import type { TrialView } from '../view';
+
+/** What a procedure needs to know of an experiment. */
+export interface Layout {
+  settings: TestSettings;
+  /** A name for each audio wire, top to bottom. */
+  inputs: string[];
+  stimuli: string[];
+}
+
+export interface Trial {
+  stimulus: number;
+  /** For each thing that the participant can play, the inputs that sound in turn. */
+  samples: number[][];
+}
+
+/** One judgement of one condition. */
+export type Outcome = { condition: string } & Record<string, string | number | boolean | null>;
+export type Scored<O extends Outcome> = O & { stimulus: string };
+
+export interface Analysis {
+  conditions: Record<string, string | number | boolean | null>[];
+  friedman?: object | null;
+}
+
+export interface Procedure<T extends Trial = Trial, O extends Outcome = Outcome> {
+  /** The keys of an outcome that follow `condition`, in the order of the CSV's columns. */
+  columns: readonly string[];
+  /** Whether a sample counts as heard only once it has played to its end. */
+  hearsWhole: boolean;
+  /** How many of the top wires are references, and the fewest conditions below them. */
+  wires(settings: TestSettings): { references: number; conditions: number };
+  /** The number of rounds in the paper. */
+  usualRounds(layout: Layout): number;
+  /** Everything once, in random order. */
+  round(layout: Layout, random: Random): T[];
+  /** Whether rounds are shuffled into one another. */
+  mixesRounds: boolean;
+  timing(settings: TestSettings): { durationS: number | null; gapS: number; maxPlays: number };
+  /** The samples that must be heard before an answer. */
+  required(layout: Layout, trial: T): number[];
+  view(layout: Layout, trial: T, state: { plays: number; position?: number }): TrialView;
+  /** The value of the adjusted parameter at a position of the slider. Throws a Fault. */
+  slide?(layout: Layout, trial: T, position: unknown): number;
+  /** Throws a Fault if the answer is not one. */
+  judge(layout: Layout, trial: T, answer: unknown): O[];
+  analyse(layout: Layout, outcomes: Scored<O>[]): Analysis;
+  analyseGroup(layout: Layout, participants: Scored<O>[][]): Analysis;
+}

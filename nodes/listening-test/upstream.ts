@@ -1,0 +1,119 @@
+// The nodes that feed a test, and the parameters of theirs that it sets.
+import { tableOf } from '../../engine/catalogue';
+import { Fault, quote, reportOf } from '../../engine/fault';
+import { isShown, parseValue, type Table, type Values } from '../../engine/parameters';
+import type { Stimuli } from '../../engine/listening/stimuli';
+import type { GraphDescription, UnitDescription } from '../../engine/protocol';
+
+export interface Feeder extends UnitDescription {
+  table: Table;
+  values: Values;
+}
+
+/** Values for some of the feeders. */
+export type Assignment = Map<Feeder, Values>;
+
+export interface Target {
+  parameter: string;
+  feeders: Feeder[];
+}
+
+const labelOf = ({ name, type }: UnitDescription): string => (name ? `${quote(name)} (${type})` : `a ${type} node`);
+const sameName = (a: string, b: string): boolean => a.trim().toLowerCase() === b.trim().toLowerCase();
+
+export class Upstream {
+  /** Nearest first, in the order of the wires. */
+  readonly feeders: Feeder[] = [];
+  readonly inputs: Feeder[];
+
+  constructor(graph: GraphDescription, id: string) {
+    const units = new Map(graph.units.map((unit) => [unit.id, unit]));
+    const ids = new Set(units.get(id)?.inputs);
+    const wired = ids.size;
+    for (const each of ids) {
+      const unit = units.get(each);
+      if (!unit) continue;
+      if (!unit.values) throw new Fault('fault upstream', `The test is closed until ${labelOf(unit)} is mended.`);
+      this.feeders.push({ ...unit, values: unit.values, table: tableOf(unit.type) });
+      for (const input of unit.inputs) ids.add(input);
+    }
+    this.inputs = this.feeders.slice(0, wired);
+  }
+
+  /** The sources and trajectories. */
+  get playable(): string[] {
+    return this.feeders.filter(({ table }) => table.commands?.play && table.commands.stop).map(({ id }) => id);
+  }
+
+  /**
+   * `node name.gain` means that node's gain. A bare `gain` means the first node on each path that has one, so that
+   * it is applied once, and so that a position goes to a trajectory and not to the spatialiser that follows it.
+   */
+  target(written: string): Target {
+    const dot = written.lastIndexOf('.');
+    const named = this.feeders.filter(({ name }) => dot < 0 || sameName(name, written.slice(0, dot)));
+    const parameter = named
+      .flatMap(({ table }) => Object.keys(table.parameters).filter((name) => !table.parameters[name].fixed))
+      .find((name) => sameName(name, written.slice(dot + 1)));
+    if (!parameter) {
+      throw new Fault(
+        'no such parameter',
+        `No node upstream of this test can be given ${quote(written)}. Write a parameter as messages name it, ` +
+          'alone or after the name of its node and a dot.',
+      );
+    }
+    const able = named.filter(({ table }) => table.parameters[parameter] && !table.parameters[parameter].fixed);
+    const isFirst = (feeder: Feeder): boolean => !this.feedersOf(feeder).some((other) => able.includes(other));
+    return { parameter, feeders: able.filter(isFirst) };
+  }
+
+  /** What each stimulus sets, all checked. */
+  assignments({ columns, rows }: Stimuli): Assignment[] {
+    const targets = columns.map((column) => this.target(column));
+    const assignments = rows.map(({ name, cells }) => assign(targets, cells, `The stimulus ${quote(name)}`));
+    for (const [column, { parameter, feeders }] of targets.entries()) {
+      const counts = (feeder: Feeder): boolean =>
+        assignments.some((set) => isShown(feeder.table, parameter, { ...feeder.values, ...set.get(feeder) }));
+      if (feeders.some(counts)) continue;
+      throw new Fault(
+        'unused column',
+        `The stimuli set ${quote(columns[column])}, which ${labelOf(feeders[0])} does not use as it is set. ` +
+          'Change that node, or remove the column.',
+      );
+    }
+    return assignments;
+  }
+
+  private feedersOf(feeder: Feeder): Feeder[] {
+    const ids = new Set(feeder.inputs);
+    for (const id of ids) for (const input of this.feeders.find((each) => each.id === id)?.inputs ?? []) ids.add(input);
+    return this.feeders.filter(({ id }) => ids.has(id));
+  }
+}
+
+/** Gives each target its value; empty text is the deployed value. A Fault names `what` as the cause. */
+export function assign(targets: readonly Target[], values: readonly (string | number)[], what: string): Assignment {
+  const assignment: Assignment = new Map();
+  const attempt = (feeder: Feeder, action: () => void): void => {
+    try {
+      action();
+    } catch (error) {
+      throw new Fault('bad value', `${what} does not suit ${labelOf(feeder)}: ${reportOf(error).message}`);
+    }
+  };
+  for (const [column, { parameter, feeders }] of targets.entries()) {
+    for (const feeder of feeders) {
+      const described = feeder.table.parameters[parameter];
+      let value = values[column] === '' ? feeder.values[parameter] : values[column];
+      // As spreadsheets in much of Europe write it. A comma that could part thousands is left to be refused.
+      if (described.kind === 'number' && !/^-?[1-9]\d{0,2},\d{3}$/.test(String(value)) && typeof value === 'string') {
+        value = value.replace(',', '.');
+      }
+      attempt(feeder, () =>
+        assignment.set(feeder, { ...assignment.get(feeder), [parameter]: parseValue(parameter, described, value) }),
+      );
+    }
+  }
+  for (const [feeder, set] of assignment) attempt(feeder, () => feeder.table.check?.({ ...feeder.values, ...set }));
+  return assignment;
+}

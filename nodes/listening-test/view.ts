@@ -1,0 +1,53 @@
+// All that a browser is ever told of a running test. Nothing here names or hints at a condition.
+
+export type TrialView =
+  | { procedure: '3afc'; intervalMs: number; gapMs: number; playsLeft: number }
+  | { procedure: 'adjustment'; positions: number; position: number }
+  | { procedure: 'rating'; references: number; samples: number };
+
+export interface Welcome {
+  procedure: TrialView['procedure'];
+  instructions: string;
+  /** The sample rate, if the page itself must play the sound. */
+  browserRateHz: number | null;
+}
+
+export interface Turn {
+  state: 'trial';
+  /** Counted from 0, training included. Requests name it, so that a late one cannot answer the next trial. */
+  trial: number;
+  trials: number;
+  training: number;
+  task: TrialView;
+  /** The sample that has been asked for and has not ended. */
+  playing: number | null;
+  /** False while it has yet to begin. */
+  sounding: boolean;
+  /** For each sample, whether it has been heard. */
+  heard: boolean[];
+  canAnswer: boolean;
+  browserRateHz?: Welcome['browserRateHz'];
+  /** Why the last request did nothing. */
+  notice?: string;
+}
+
+/** `busy`: somebody else is listening. `closed`: the test cannot run just now. */
+export type View = Turn | { state: 'done' | 'busy' | 'closed' };
+
+export const ACTIONS = ['look', 'play', 'stop', 'slide', 'answer', 'leave'] as const;
+export type Action = (typeof ACTIONS)[number];
+
+/** The page looks this often, which also keeps the participant's seat. */
+export const LOOK_INTERVAL_MS = 3000;
+
+export const PARTICIPANT_CODE = /^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._-]{0,39}$/u;
+export const PARTICIPANT_CODE_RULE =
+  'A code has up to 40 letters, digits, spaces, dots and dashes, and starts with a letter or digit.';
+
+/** For the dialog. */
+export interface Overview {
+  deployed: boolean;
+  begun: number;
+  finished: number;
+  problem?: string;
+}

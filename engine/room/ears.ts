@@ -1,0 +1,34 @@
+import type { Dataset } from '../hrtf/dataset';
+import { runJob } from '../io/jobs';
+import { SharedCache } from '../io/shared-cache';
+import type { Bank } from '../spatial/bank';
+import type { DiffuseFilters, run } from './diffuse-job';
+
+/** What a room needs of a dataset. */
+export interface Ears {
+  bank: Bank;
+  diffuse: DiffuseFilters;
+  release(): void;
+}
+
+const cache = new SharedCache<DiffuseFilters>();
+
+function design(dataset: Dataset): Promise<DiffuseFilters> {
+  return runJob<typeof run>(require.resolve('./diffuse-job'), dataset, { lane: 'banks' });
+}
+
+/** Takes over releasing the bank, also if this fails. */
+export async function earsFor(loaded: { bank: Bank; release(): void }): Promise<Ears> {
+  const { bank } = loaded;
+  const lease = cache.acquire(bank.dataset.key, () => design(bank.dataset));
+  const release = (): void => {
+    lease.release();
+    loaded.release();
+  };
+  try {
+    return { bank, diffuse: await lease.ready, release };
+  } catch (error) {
+    release();
+    throw error;
+  }
+}

@@ -1,0 +1,96 @@
+import type { Fader } from '../dsp/fader';
+import { PoseSignal } from '../graph/signals';
+import { Follower } from '../listener/follower';
+import { BLOCK_FRAMES } from '../protocol';
+import type { Bearing } from '../spatial/bearing';
+import type { Shoebox } from './shoebox';
+
+const WALL_MARGIN_M = 0.1;
+/** Every move bends the pitch of the reflections. These two keep a jump, or a stop at a wall, from making a click of it. */
+const MAX_SPEED_M_PER_S = 30;
+const LAG_MS = 30;
+/** Of a change in level, this much is made in each block. */
+const GAIN_SHARE = 0.05;
+const AT_ORIGIN = new PoseSignal();
+
+/** A point that stays within the walls, counted from the room's centre. */
+class Occupant extends Follower {
+  /** Where it would be if there were no walls. */
+  readonly freeM = new Float64Array(3);
+  private readonly boundsM: Float64Array;
+  private readonly maxStepM: number;
+
+  constructor({ sizeM }: Shoebox, rateHz: number) {
+    super('point');
+    this.setLag(LAG_MS, rateHz);
+    this.boundsM = Float64Array.from(sizeM, (size) => size / 2 - WALL_MARGIN_M);
+    this.maxStepM = (MAX_SPEED_M_PER_S * BLOCK_FRAMES) / rateHz;
+  }
+
+  get outside(): boolean {
+    const { freeM, boundsM } = this;
+    for (let axis = 0; axis < 3; axis++) if (Math.abs(freeM[axis]) > boundsM[axis] + WALL_MARGIN_M) return true;
+    return false;
+  }
+
+  /** Returns whether it has moved. */
+  step(atOnce: boolean): boolean {
+    const { target, value, freeM, boundsM, maxStepM } = this;
+    let moved = atOnce;
+    for (let axis = 0; axis < 3; axis++) {
+      const wanted = Math.min(Math.max(freeM[axis], -boundsM[axis]), boundsM[axis]);
+      const gap = wanted - target[axis];
+      if (atOnce || Math.abs(gap) <= maxStepM) target[axis] = wanted || 0;
+      else target[axis] += maxStepM * Math.sign(gap || 0);
+      moved ||= target[axis] !== value[axis];
+    }
+    if (atOnce) this.arrive();
+    else this.advance();
+    return moved;
+  }
+}
+
+/** The source and the listener in one room. One that is outside counts as being at the nearest wall. */
+export class Occupants {
+  readonly source: Occupant;
+  readonly listener: Occupant;
+  readonly axes = new Float64Array(9);
+  /** Between the two, within the walls. */
+  distanceM = 0.5;
+  /** What the level law takes for the way beyond the walls: 1 while both are inside. */
+  outsideGain = 0.5;
+  /** Whether anything has moved or turned since the last block. */
+  moved = true;
+  private readonly originM: Float64Array;
+
+  constructor(box: Shoebox, rateHz: number) {
+    this.source = new Occupant(box, rateHz);
+    this.listener = new Occupant(box, rateHz);
+    this.originM = Float64Array.from(box.originM);
+  }
+
+  /** A source that has only a direction goes with the listener, at the reference distance. */
+  follow(bearing: Bearing, reference: Fader, atOnce: boolean): void {
+    const { source, listener, originM, axes } = this;
+    const pose = bearing.pose ?? AT_ORIGIN;
+    const hasDistance = !Number.isNaN(bearing.distanceM);
+    for (let axis = 0; axis < 3; axis++) listener.freeM[axis] = originM[axis] + pose.positionM[axis];
+    let moved = listener.step(atOnce);
+    for (let axis = 0; axis < 3; axis++) {
+      source.freeM[axis] = hasDistance
+        ? originM[axis] + bearing.roomM[axis]
+        : listener.target[axis] + reference.to * bearing.roomM[axis];
+    }
+    moved = source.step(atOnce) || moved;
+    for (let index = 0; index < 9; index++) {
+      moved ||= axes[index] !== pose.axes[index];
+      axes[index] = pose.axes[index];
+    }
+    this.moved = moved;
+    let squares = 0;
+    for (let axis = 0; axis < 3; axis++) squares += (source.value[axis] - listener.value[axis]) ** 2;
+    this.distanceM = Math.sqrt(squares);
+    const gain = hasDistance ? Math.min(1, Math.max(this.distanceM, reference.to) / bearing.distanceM) : 1;
+    this.outsideGain = atOnce ? gain : this.outsideGain + GAIN_SHARE * (gain - this.outsideGain);
+  }
+}

@@ -1,0 +1,35 @@
+// A room gives no direct sound. Its reflections must be as late as that of the spatialiser beside it: its partner.
+import type { Unit } from '../graph/unit';
+import type { BankSettings } from '../spatial/bank';
+import { Spatialiser } from '../spatial/spatialiser';
+import { table as functional } from '../tables/functional';
+import { table as minphase } from '../tables/minphase';
+import type { RoomValues } from '../tables/room';
+import type { SpatialValues } from '../tables/spatialiser';
+
+export type Partner = Spatialiser<SpatialValues>;
+
+const { radius, scaling } = functional.parameters;
+const DEFAULT_BANKS: Record<BankSettings['method'], BankSettings> = {
+  truncate: { method: 'truncate' },
+  minphase: { method: 'minphase', taps: null, itd: minphase.parameters.itd.default, cues: 'all' },
+  functional: { method: 'functional', radiusM: radius.default / 100, scaling: scaling.default, cues: 'all' },
+};
+
+/** Of the spatialisers that take the same audio, the one that shares most of the room's other wires. */
+export function partnerOf(room: Unit, units: Unit[]): Partner | null {
+  const sourcesOf = (unit: Unit): Unit[] => unit.wires.filter((wire) => !wire.cut).map((wire) => wire.from);
+  const likeness = (unit: Unit): number =>
+    (['poseFrom', 'datasetFrom', 'positionFrom'] as const).filter((wire) => unit[wire] === room[wire]).length;
+  const sources = sourcesOf(room);
+  const candidates = units.filter(
+    (unit): unit is Partner => unit instanceof Spatialiser && sourcesOf(unit).some((from) => sources.includes(from)),
+  );
+  return candidates.sort((a, b) => likeness(b) - likeness(a)).at(0) ?? null;
+}
+
+/** The partner's own bank has its latency, and costs no more memory. */
+export function bankSettingsFor(method: RoomValues['method'], partner: Partner | null): BankSettings {
+  const beside = partner?.bankSettings() ?? DEFAULT_BANKS.minphase;
+  return method === 'auto' || method === beside.method ? beside : DEFAULT_BANKS[method];
+}

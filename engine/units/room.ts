@@ -1,0 +1,136 @@
+import { FADE_BLOCKS, Fader, gainOfDb } from '../dsp/fader';
+import { Mixer } from '../graph/mixer';
+import { Unit } from '../graph/unit';
+import { earsFor } from '../room/ears';
+import { Feed } from '../room/feed';
+import { bankSettingsFor, partnerOf, type Partner } from '../room/partner';
+import { Scenes } from '../room/scenes';
+import { shoeboxOf } from '../room/shoebox';
+import type { Bank } from '../spatial/bank';
+import { BankLoader } from '../spatial/bank-loader';
+import { Bearing } from '../spatial/bearing';
+import type { RoomValues } from '../tables/room';
+
+/** A status outlasts its sound by this long, so that a click train does not make it flicker. */
+const STATUS_HOLD_BLOCKS = 400;
+
+export default class Room extends Unit<RoomValues> {
+  private readonly mixer = new Mixer(this.arena);
+  private readonly bearing = new Bearing(this.context.rateHz);
+  private readonly feed = new Feed(this.arena, this.context.rateHz);
+  private readonly gain = new Fader(0);
+  private readonly levels = { reference: new Fader(1), reflections: new Fader(1), reverb: new Fader(1) };
+  private readonly scenes = (this.spectral = new Scenes(this.context, this.levels));
+  private readonly loader = new BankLoader(this, this.context.rateHz, (loaded) => this.adopt(loaded));
+  private wantedBank: object | null = null;
+  private failed = false;
+  private partner: Partner | null = null;
+  private partnerLatency = 0;
+  private started = false;
+
+  override rewired(): void {
+    this.mixer.prepare(this.wires);
+    this.bearing.connect(this);
+    this.partner = partnerOf(this, this.context.units());
+    this.setLevels();
+    this.chooseBank();
+  }
+
+  override changed(names: ReadonlySet<string>, byMessage: boolean): void {
+    this.bearing.configure(this.values, names, byMessage);
+    this.scenes.setBox(shoeboxOf(this.values));
+    this.setLevels();
+    if (names.has('method')) this.chooseBank();
+    this.chooseTravel();
+  }
+
+  /** `follow` hands the position back to its wire. */
+  override command(): void {
+    this.bearing.manual = false;
+  }
+
+  render(): void {
+    const { bearing, feed, gain, levels } = this;
+    this.started = true;
+    bearing.advance();
+    gain.advance();
+    levels.reference.advance();
+    levels.reflections.advance();
+    levels.reverb.advance();
+    feed.process(this.mixer.mono(this.wires), gain, bearing);
+    this.scenes.render(feed.signal, bearing);
+  }
+
+  override poll(): void {
+    // A message to the partner may have changed its timing.
+    if (this.partner && this.partner.latencySamples !== this.partnerLatency) this.chooseBank();
+    this.chooseTravel();
+    this.scenes.tidy();
+    if (!this.loader.failed && !this.failed) this.showStatus();
+  }
+
+  override snapshot(): true | undefined {
+    return this.bearing.manual || undefined;
+  }
+
+  override restore(): void {
+    this.bearing.manual = true;
+  }
+
+  protected override close(): void {
+    this.wantedBank = null;
+    this.loader.close();
+    this.scenes.close();
+  }
+
+  private showStatus(): void {
+    const scene = this.scenes.current;
+    if (!scene && (this.loads > 0 || this.datasetFrom?.loads)) this.show('yellow', 'loading');
+    else if (!scene) this.show('red', 'no dataset');
+    else if (this.positionFrom?.position === null) this.show('red', 'no position');
+    else if (this.poseFrom?.pose === null) this.show('red', 'no listener');
+    else if (this.wires.length === 0) this.show('grey', 'no audio wired');
+    else if (this.values.mute) this.show('grey', 'muted');
+    else if (this.feed.quietBlocks > STATUS_HOLD_BLOCKS) this.show('grey', 'silent');
+    else if (scene.outside) this.show('yellow', 'outside the walls');
+    else if (this.bearing.manual) this.show('blue', 'placed by message');
+    else this.show('green', this.partner ? 'sounding' : 'sounding alone');
+  }
+
+  private setLevels(): void {
+    const { values, levels } = this;
+    const blocks = this.started ? FADE_BLOCKS : 0;
+    const silenced = values.mute || this.positionFrom?.position === null || this.poseFrom?.pose === null;
+    this.gain.moveTo(silenced ? 0 : gainOfDb(values.gain), blocks);
+    levels.reference.moveTo(values.reference, blocks);
+    levels.reflections.moveTo(gainOfDb(values.reflections), blocks);
+    levels.reverb.moveTo(gainOfDb(values.reverb), blocks);
+  }
+
+  private chooseBank(): void {
+    this.partnerLatency = this.partner?.latencySamples ?? 0;
+    this.loader.update(bankSettingsFor(this.values.method, this.partner));
+  }
+
+  private chooseTravel(): void {
+    const { doppler } = this.values;
+    this.feed.setTravel(doppler === 'auto' ? this.partner?.values.doppler === true : doppler === 'true');
+  }
+
+  private adopt(loaded: { bank: Bank; release(): void } | null): void {
+    this.wantedBank = loaded;
+    if (loaded) this.track(this.completeBank(loaded));
+    else this.scenes.setEars(null);
+  }
+
+  private async completeBank(loaded: { bank: Bank; release(): void }): Promise<void> {
+    this.failed = false;
+    const ears = await earsFor(loaded).catch((error: unknown) => {
+      this.failed = true;
+      throw error;
+    });
+    if (loaded !== this.wantedBank) return ears.release();
+    this.scenes.setEars(ears);
+    this.setLatency(ears.bank.latencySamples);
+  }
+}

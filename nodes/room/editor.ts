@@ -1,0 +1,11 @@
+import { table } from '../../engine/tables/room';
+import { definitionOf } from '../editor/definition';
+
+RED.nodes.registerType(
+  'hrtf-room',
+  definitionOf(table, {
+    paletteLabel: 'room',
+    icon: 'hrtf-room.svg',
+    label: ({ room = table.parameters.room.default }) => `${room} room`,
+  }),
+);

@@ -106,8 +106,8 @@ function legend(series: readonly Required<Series>[], top: number, width: number)
 }
 
 function axes(chart: Chart, { width, height, x, y }: Frame, gridColour: string): string {
-  const across = x.ticks.map((tick) => [tickText(tick), round(x.shareOf(tick) * width)] as const);
-  const up = y.ticks.map((tick) => [tickText(tick), round((1 - y.shareOf(tick)) * height)] as const);
+  const across = x.ticks.map((tick) => [tickText(tick, chart.x), round(x.shareOf(tick) * width)] as const);
+  const up = y.ticks.map((tick) => [tickText(tick, chart.y), round((1 - y.shareOf(tick)) * height)] as const);
   const lines = [
     `M0 0H${width}V${height}H0z`,
     ...across.map(([, at]) => `M${at} 0V${height}`),

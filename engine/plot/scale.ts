@@ -52,7 +52,7 @@ export function scaleFor(axis: Axis, values: readonly number[], maxTicks: number
   return { shareOf, ticks: (axis.ticks ?? ticks).filter((tick) => Math.abs(shareOf(tick) - 0.5) <= 0.5 + 1e-9) };
 }
 
-export function tickText(value: number): string {
-  const thousands = Math.abs(value) >= 1000 && value % 1000 === 0;
+export function tickText(value: number, { log }: Axis): string {
+  const thousands = log && value >= 1000;
   return `${Number((thousands ? value / 1000 : value).toPrecision(6))}${thousands ? 'k' : ''}`.replace('-', '−');
 }

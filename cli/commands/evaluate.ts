@@ -1,0 +1,51 @@
+import { accessSync, constants, mkdirSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { Command } from 'commander';
+import { Fault, reportOf } from '../../engine/fault';
+import { chartSvg } from '../../engine/plot/chart';
+import { figuresOf } from '../evaluate/figures';
+import { textOf } from '../evaluate/text';
+
+interface Options {
+  json?: boolean;
+  plots?: string;
+  conditioned?: boolean;
+}
+
+/** Before the work starts, so that a wrong folder costs no wait. */
+function makeFolder(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+    accessSync(folder, constants.W_OK);
+  } catch (error) {
+    const cause = reportOf(error).message;
+    throw new Fault('bad folder', `No figures can be written to ${folder} (${cause}). Give --plots another folder.`);
+  }
+}
+
+/** Six digits are more than any measure has. */
+const rounded = (_key: string, value: unknown): unknown =>
+  typeof value === 'number' ? Number(value.toFixed(9)) && Number(value.toPrecision(6)) : value;
+
+async function run(path: string | undefined, { json, plots, conditioned = false }: Options): Promise<void> {
+  if (plots !== undefined) makeFolder(plots);
+  // Loaded only now, so that the other commands start without the engine.
+  const { evaluate } = await import('../../engine/evaluation/evaluate.js');
+  const evaluation = await evaluate(path ? resolve(path) : '', conditioned, (step) => console.error(`${step} …`));
+  console.log(json ? JSON.stringify(evaluation, rounded, 2) : textOf(evaluation));
+  if (plots === undefined) return;
+  const figures = Object.entries(figuresOf(evaluation));
+  for (const [name, chart] of figures) writeFileSync(join(plots, `${name}.svg`), `${chartSvg(chart)}\n`);
+  console.error(`Wrote ${figures.length} figures to ${plots}`);
+}
+
+export function add(program: Command): void {
+  program
+    .command('evaluate')
+    .description('measure the three methods on a dataset: ITD error, all-pass parts, interpolation and motion noise')
+    .argument('[dataset]', 'a SOFA file, a Csound .dat file or an MIT compact folder (default: the bundled KEMAR)')
+    .option('--json', 'print JSON')
+    .option('--plots <dir>', 'write SVG figures to this folder')
+    .option('--conditioned', 'level, equalise, extend and trim the set first, as hrtf-dataset does by default')
+    .action(run);
+}

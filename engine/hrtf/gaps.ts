@@ -1,10 +1,11 @@
 // Adds pairs where a set has none, so that flat, sparse and partial grids still enclose the listener.
 import { SPEED_OF_SOUND_M_PER_S, type Vector } from '../coordinates';
-import { fromPolar, magnitudesOf, minimumPhaseOf, nextPowerOfTwo, signalOf, spectrumOf } from '../dsp/spectrum';
+import { magnitudesOf, minimumPhaseResponse, nextPowerOfTwo, spectrumOf } from '../dsp/spectrum';
 import { directionOf, EARS, emptySet, responseOf, type Ear, type HrirSet } from './dataset';
 import { indicesOf, type RepairLog } from './measurements';
 import { onsetOf } from './onset';
 import { angleDegOf, dot, nearestTo, Neighbourhood } from './sphere';
+import { DEFAULT_HEAD_RADIUS_M, woodworthItdS } from './woodworth';
 
 /** No direction is over 54.7° from an axis, so points this near to all six leave no hemisphere empty. */
 const GAP_DEG = 30.5;
@@ -13,7 +14,6 @@ const MISSING_HALF_DEG = 59;
 const MIRROR_CLEARANCE_DEG = 4;
 const RIM_DEG = 10;
 const MAX_NEIGHBOURS = 72;
-const HEAD_RADIUS_M = 0.088;
 
 const AXES: [name: string, direction: Vector][] = [
   ['ahead', [1, 0, 0]],
@@ -58,7 +58,7 @@ function mirrorImages(set: HrirSet, axis: 0 | 1): Pair[] {
 /** The magnitude at one ear of a rigid sphere, in the one-pole model of Brown and Duda (1998). */
 function headShadow([, y]: Vector, ear: Ear, frequencyHz: number): number {
   const alpha = 1.05 + 0.95 * Math.cos((Math.acos(Math.max(-1, Math.min(1, ear === 0 ? y : -y))) * 180) / 150);
-  const relative = (Math.PI * frequencyHz * HEAD_RADIUS_M) / SPEED_OF_SOUND_M_PER_S;
+  const relative = (Math.PI * frequencyHz * DEFAULT_HEAD_RADIUS_M) / SPEED_OF_SOUND_M_PER_S;
   return Math.sqrt((1 + (alpha * relative) ** 2) / (1 + relative ** 2));
 }
 
@@ -83,12 +83,12 @@ function madePair(set: HrirSet, direction: Vector, directTaps: number, polarity:
       });
     }
   }
-  const itdSamples = (direction[1] * (Math.PI / 2 + 1) * HEAD_RADIUS_M * set.rateHz) / SPEED_OF_SOUND_M_PER_S;
+  const itdSamples = woodworthItdS(direction[0], direction[1], DEFAULT_HEAD_RADIUS_M) * set.rateHz;
   const nearerSamples = Math.max(0, Math.round(centreSamples - Math.abs(itdSamples) / 2));
   const nearest = nearestTo(set.directions, direction).index;
   const ears = EARS.map((ear) => {
     const magnitudes = lateral ? means[ear] : means[0].map((left, bin) => (left + means[1][bin]) / 2);
-    const direct = signalOf(fromPolar(magnitudes, minimumPhaseOf(magnitudes))).map((sample) => polarity * sample);
+    const direct = minimumPhaseResponse(magnitudes).map((sample) => polarity * sample);
     const delay = Math.min(
       directTaps - 1,
       nearerSamples + Math.round(Math.max(0, ear === 0 ? -itdSamples : itdSamples)),

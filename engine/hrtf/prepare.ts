@@ -6,7 +6,8 @@ import { table, type DatasetValues } from '../tables/dataset';
 import { condition } from './conditioning';
 import { resample } from './conditioning/resample';
 import { coverageOf } from './coverage';
-import type { Dataset } from './dataset';
+import type { Dataset, HrirSet } from './dataset';
+import { applyForm } from './decomposition/forms';
 import { readDatasetFile } from './formats';
 import { fillGaps } from './gaps';
 import { RepairLog } from './measurements';
@@ -36,10 +37,14 @@ export async function prepareDataset(
     rateHz,
   );
   progress(0.45);
-  const { sets, directTaps, room, polarity, steps } = condition(resampled, values, log);
-  progress(0.85);
+  const { sets, directTaps, room, polarity, steps } = condition(resampled, measurements.rateHz, values, log, (share) =>
+    progress(0.45 + 0.45 * share),
+  );
   const [measured, ...others] = sets;
-  const whole = fillGaps(measured, directTaps, polarity, log);
+  const inForm = (set: HrirSet): HrirSet =>
+    values.form === 'measured' ? set : applyForm(set, values.form, directTaps);
+  const whole = inForm(fillGaps(measured, directTaps, polarity, log));
+  if (values.form !== 'measured') steps.push(`rebuilt in the form ${values.form}`);
   return {
     ...whole,
     key: randomUUID(),
@@ -48,7 +53,7 @@ export async function prepareDataset(
     triangles: await triangulate(whole),
     directTaps,
     radiusM: shells[0].radiusM,
-    shells: others.map((set, index) => ({ ...set, radiusM: Number(shells[index + 1].radiusM) })),
+    shells: others.map((set, index) => ({ ...inForm(set), radiusM: Number(shells[index + 1].radiusM) })),
     report: {
       version: REPORT_VERSION,
       name,

@@ -1,19 +1,18 @@
 // A set's response averaged over directions.
 import { spectrumOf } from '../../dsp/spectrum';
 import { EARS, responseOf, type HrirSet } from '../dataset';
+import { onsetOf } from '../onset';
 import { evenDirections, nearestTo } from '../sphere';
 
 /** Pair indices, each with the share of the sphere that it stands for. */
 export type Weights = Map<number, number>;
 
-const PROBES = 400;
-
 /** Counts area and not points, so a grid that crowds at its poles is not biased. A dense set is sampled. */
-export function areaWeights(set: HrirSet): Weights {
+export function areaWeights(set: HrirSet, probes: number): Weights {
   const weights: Weights = new Map();
-  for (const probe of evenDirections(PROBES)) {
+  for (const probe of evenDirections(probes)) {
     const { index } = nearestTo(set.directions, probe);
-    weights.set(index, (weights.get(index) ?? 0) + 1 / PROBES);
+    weights.set(index, (weights.get(index) ?? 0) + 1 / probes);
   }
   return weights;
 }
@@ -23,7 +22,10 @@ export function diffusePower(set: HrirSet, weights: Weights, size: number): Floa
   const power = new Float64Array(size / 2 + 1);
   for (const [index, weight] of weights) {
     for (const ear of EARS) {
-      const { re, im } = spectrumOf(responseOf(set, index, ear), size);
+      const response = responseOf(set, index, ear);
+      // Of a response that is longer than the transform, the part that holds the sound is taken.
+      const start = set.taps > size ? Math.max(0, onsetOf(response) - size / 8) : 0;
+      const { re, im } = spectrumOf(response.subarray(start), size);
       for (let bin = 0; bin < power.length; bin++) power[bin] += (weight / 2) * (re[bin] * re[bin] + im[bin] * im[bin]);
     }
   }

@@ -1,22 +1,58 @@
+// The four steps that make sets interchangeable: equalise, restore the bass, trim and level.
 import type { DatasetValues } from '../../tables/dataset';
-import type { HrirSet } from '../dataset';
+import { mapPairs, type HrirSet } from '../dataset';
 import type { RepairLog } from '../measurements';
+import { AnechoicShaper } from './anechoic';
 import { areaWeights } from './diffuse-field';
 import { level } from './level';
-import { isRoom } from './room';
+import { directTapsOf, isRoom, RoomShaper } from './room';
+import { polarityOf } from './timing';
+
+const TOP_HZ = 16000;
+/** The share of a file's own rate up to which it is taken to hold sound. */
+const BANDWIDTH = 0.38;
+/** Fewer directions are averaged when their responses are long. */
+const probesFor = (taps: number): number => (taps > 4096 ? 48 : 400);
 
 export interface Conditioned {
   sets: HrirSet[];
   directTaps: number;
   room: boolean;
+  /** Of the conditioned sets: 1, or −1 if they are inverted. */
   polarity: number;
+  /** What was done, in words. */
   steps: string[];
 }
 
-export function condition(sets: HrirSet[], values: DatasetValues, log: RepairLog): Conditioned {
-  const weights = areaWeights(sets[0]);
-  const room = isRoom(sets[0], weights);
+/** The first set is the main one. The others, measured at other distances, are treated just as it is. */
+export function condition(
+  resampled: HrirSet[],
+  fileRateHz: number,
+  values: DatasetValues,
+  log: RepairLog,
+  progress: (share: number) => void,
+): Conditioned {
+  const [main] = resampled;
+  const weights = areaWeights(main, probesFor(main.taps));
+  const room = isRoom(main, weights);
+  const steps = [
+    values.equalise && 'equalised',
+    values.bass && !room && 'bass restored',
+    values.trim && (room ? 'aligned' : 'trimmed'),
+  ].filter((step) => step !== false);
+  let sets = resampled;
+  if (steps.length > 0) {
+    const topHz = Math.min(TOP_HZ, BANDWIDTH * Math.min(fileRateHz, main.rateHz));
+    const shaper = new (room ? RoomShaper : AnechoicShaper)(main, weights, values, topHz);
+    sets = resampled.map((set, at) =>
+      mapPairs(set, shaper.taps, (index) => {
+        progress((at + index / set.count) / resampled.length);
+        return shaper.pairOf(set, index);
+      }),
+    );
+  }
   const gainDb = level(sets, weights, values.level, log);
-  const steps = gainDb === 0 ? [] : [`levelled by ${gainDb.toFixed(1)} dB`];
-  return { sets, directTaps: room ? 512 : sets[0].taps, room, polarity: 1, steps };
+  if (gainDb !== 0) steps.push(`levelled by ${gainDb.toFixed(1)} dB`);
+  const directTaps = room ? directTapsOf(sets[0]) : sets[0].taps;
+  return { sets, directTaps, room, polarity: polarityOf(sets[0], weights), steps };
 }

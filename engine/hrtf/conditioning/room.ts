@@ -1,9 +1,17 @@
-// Tells a room response from an anechoic one that is merely long.
-import { EARS, responseOf, type HrirSet } from '../dataset';
-import { energyOf } from '../measurements';
-import { onsetOf } from '../onset';
-import type { Weights } from './diffuse-field';
+// Room responses: telling one from an anechoic set that is merely long, and conditioning it.
+import { nextPowerOfTwo, signalOf, spectrumOf, type Spectrum } from '../../dsp/spectrum';
+import { BLOCK_FRAMES } from '../../protocol';
+import type { DatasetValues } from '../../tables/dataset';
+import { directionOf, EARS, responseOf, type HrirSet } from '../dataset';
+import { energyOf, indicesOf } from '../measurements';
+import { onsetOf, onsetOfPair } from '../onset';
+import { DEFAULT_HEAD_RADIUS_M, woodworthItdS } from '../woodworth';
+import { diffusePower, type Weights } from './diffuse-field';
+import { inverseFilter } from './equalise';
+import { applyFilter } from './filter';
+import { alignedCentreSamples, shortTapsAt } from './trim';
 
+const LOWEST_HZ = 100;
 /** No reflection from the body comes later than this. */
 const LATE_S = 0.01;
 /** A response shorter than this has no room for a reverberant tail. */
@@ -25,4 +33,43 @@ export function isRoom(set: HrirSet, weights: Weights): boolean {
   }
   // A faint tail counts only if it decays, which a noise floor does not.
   return late > 0.03 * whole || (late > 0.001 * whole && first > 4 * last);
+}
+
+/** Whole blocks that hold the direct sound of every pair. */
+export function directTapsOf(set: HrirSet): number {
+  const latest = indicesOf(set).reduce((most, index) => Math.max(most, onsetOfPair(set, index)), 0);
+  return Math.min(set.taps, BLOCK_FRAMES * Math.ceil((latest + shortTapsAt(set.rateHz)) / BLOCK_FRAMES));
+}
+
+/** Equalises a room and takes out its time of flight. Its tail is kept, and so is its bass, which is the room's own. */
+export class RoomShaper {
+  readonly taps: number;
+  private readonly size: number;
+  private readonly equaliser: Spectrum | null;
+
+  constructor(
+    main: HrirSet,
+    weights: Weights,
+    private readonly values: DatasetValues,
+    topHz: number,
+  ) {
+    this.taps = main.taps;
+    this.size = nextPowerOfTwo(main.taps + 0.05 * main.rateHz);
+    this.equaliser = values.equalise
+      ? inverseFilter(diffusePower(main, weights, this.size), main.rateHz, LOWEST_HZ, topHz)
+      : null;
+  }
+
+  pairOf(set: HrirSet, index: number): Float64Array[] {
+    const [x, y] = directionOf(set, index);
+    const leadOf = (ahead: number, left: number): number =>
+      (Math.abs(woodworthItdS(ahead, left, DEFAULT_HEAD_RADIUS_M)) * set.rateHz) / 2;
+    const wanted = Math.round(alignedCentreSamples(leadOf(0, 1), set.rateHz) - leadOf(x, y));
+    const advance = this.values.trim ? onsetOfPair(set, index) - wanted : 0;
+    return EARS.map((ear) => {
+      const moved = new Float64Array(this.size);
+      moved.set(responseOf(set, index, ear).subarray(Math.max(0, advance)), Math.max(0, -advance));
+      return this.equaliser ? signalOf(applyFilter(spectrumOf(moved, this.size), this.equaliser)) : moved;
+    });
+  }
 }

@@ -6,13 +6,15 @@ import type { DatasetFile, RepairLog } from '../measurements';
 import { csoundPair, readCsound } from './csound';
 import { isHdf5 } from './hdf5';
 import { KEMAR_LICENCE } from './kemar';
+import { findCompactFolder, readCompactFolder } from './mit';
 import { readSofa } from './sofa';
 
 const BUNDLED_PATH = join(__dirname, '../../../../data/MIT_KEMAR_normal_pinna.sofa');
 
 /** Every file that the set at this path is read from. */
 export async function filesOf(path: string): Promise<string[]> {
-  return csoundPair(path) ?? [path || BUNDLED_PATH];
+  if (!path) return [BUNDLED_PATH];
+  return (await findCompactFolder(path))?.files ?? csoundPair(path) ?? [path];
 }
 
 /** An empty path is the bundled KEMAR. Throws a Fault. */
@@ -22,6 +24,8 @@ export async function readDatasetFile(
   progress?: (share: number) => void,
 ): Promise<DatasetFile> {
   if (!path) return { ...(await readSofa(BUNDLED_PATH, log, progress)), name: 'MIT KEMAR', licence: KEMAR_LICENCE };
+  const compact = await findCompactFolder(path);
+  if (compact) return readCompactFolder(compact, log);
   const { head } = checkFile(path, MAX_FILE_BYTES);
   if (isHdf5(head)) return readSofa(path, log, progress);
   const pair = csoundPair(path);

@@ -2,8 +2,10 @@
 import FFT from 'fft.js';
 import { nextPowerOfTwo, type Spectrum } from '../../dsp/spectrum';
 import { Fault } from '../../fault';
+import { EARS, responseOf } from '../dataset';
 import { checkRate, checkSize } from '../limits';
-import { emptyMeasurements, type Measurements, type RepairLog } from '../measurements';
+import { emptyMeasurements, energyOf, indicesOf, type Measurements, type RepairLog } from '../measurements';
+import { onsetOf } from '../onset';
 import type { Hdf5File, Variable } from './hdf5';
 import { shapeOf } from './sofa-responses';
 
@@ -58,19 +60,30 @@ function onEvenBins(frequenciesHz: number[], re: Float32Array, im: Float32Array,
 }
 
 /** Phase is often referred to the centre of the head, which wraps the nearer ear's onset round to the end. */
-function makeCausal({ responses, taps, rateHz }: Measurements, log: RepairLog): void {
+function makeCausal({ responses, taps, rateHz }: Measurements): boolean {
   const envelope = new Float64Array(taps);
   for (let at = 0; at < responses.length; at++) envelope[at % taps] += responses[at] ** 2 || 0;
   const peak = envelope.reduce((best, energy, n) => (energy > envelope[best] ? n : best), 0);
   const lead = Math.round(Math.min(taps / 4, 0.0025 * rateHz));
-  const edges = Math.max(envelope[0], ...envelope.subarray(taps - lead));
-  if (edges < 1e-3 * envelope[peak]) return;
+  const edges = envelope.subarray(taps - lead).reduce((most, energy) => Math.max(most, energy), envelope[0]);
+  if (edges < 1e-3 * envelope[peak]) return false;
   const shift = (lead - peak + taps) % taps;
   for (let start = 0; start < responses.length; start += taps) {
     const wrapped = responses.slice(start + taps - shift, start + taps);
     responses.copyWithin(start + shift, start, start + taps - shift).set(wrapped, start);
   }
-  log.note(`The responses began before time zero, and were all rotated by ${shift} samples.`);
+  return true;
+}
+
+/** True when the louder ear is the later one. */
+function runsBackward(set: Measurements): boolean {
+  let agreement = 0;
+  for (const index of indicesOf(set)) {
+    const [left, right] = EARS.map((ear) => responseOf(set, index, ear));
+    const vote = Math.log(energyOf(left) / energyOf(right)) * (onsetOf(right, 1) - onsetOf(left, 1));
+    if (Number.isFinite(vote)) agreement += vote;
+  }
+  return agreement < 0;
 }
 
 export function readTransferFunctions(file: Hdf5File, real: Variable, log: RepairLog): Measurements {
@@ -106,6 +119,11 @@ export function readTransferFunctions(file: Hdf5File, real: Variable, log: Repai
     const spectrum = onEvenBins(frequenciesHz, re.subarray(start, end), im.subarray(start, end), half);
     transform(spectrum, measurements.responses.subarray(response * 2 * half));
   }
-  makeCausal(measurements, log);
+  if (makeCausal(measurements)) log.note('The responses began before time zero, and were all rotated by one delay.');
+  if (runsBackward(measurements)) {
+    for (const index of indicesOf(measurements)) for (const ear of EARS) responseOf(measurements, index, ear).reverse();
+    log.note('The phase has the sign that simulations give it, with time running backward, and was negated.');
+    makeCausal(measurements);
+  }
   return measurements;
 }

@@ -36,7 +36,12 @@ export function correctSides(
     const [left, right] = EARS.map((ear) => onsetOf(responseOf(set, index, ear)) + set.delaysSamples[2 * index + ear]);
     return right - left;
   });
-  if (louder * earlier < -0.25) {
+  const earsMatch = (index: number): boolean =>
+    set.delaysSamples[2 * index] === set.delaysSamples[2 * index + 1] &&
+    responseOf(set, index, 0).every((sample, n) => sample === set.responses[(2 * index + 1) * set.taps + n]);
+  if (usable.every(earsMatch)) {
+    log.warn('Both ears have the same response in every pair, so the set cannot tell left from right.');
+  } else if (louder * earlier < -0.25) {
     log.warn('The louder ear is the later one, so the levels or the delays in this file are wrong. It plays as it is.');
   } else if (louder + earlier > -0.5) {
     if (declaresRightFirst)

@@ -1,0 +1,89 @@
+// A measuring loudspeaker has little bass. At such wavelengths a head is no more than a gain and a delay, so the
+// response can be continued downward from where it is still sound.
+import type { Spectrum } from '../../dsp/spectrum';
+import { energyOf } from '../measurements';
+import { DEFAULT_HEAD_RADIUS_M, woodworthItdS } from '../woodworth';
+import { wrapRadians } from './timing';
+
+export const BASS_EDGE_HZ = 300;
+const EDGES_HZ = [BASS_EDGE_HZ, 400, 500, 600, 700];
+/** A sphere's ITD in the bass, over Woodworth's. */
+const BASS_ITD_RATIO = 1.25;
+/** Sound measurements differ from it by up to this, as a root mean square. */
+const MAX_MISFIT_S = 180e-6;
+/** Long enough to do little above the edge. */
+const BUMP_S = 0.0026;
+const CHECKED_HZ = [50, 100];
+const TOLERANCE_DB = 1.5;
+
+/**
+ * The lowest bin from which a set can be trusted. Down here every head is close to a sphere, so a phase difference
+ * that fits one worse than it does further up can only be noise, or the mark of a window.
+ */
+export function findBassEdge(pairs: { spectra: Spectrum[]; x: number; y: number }[], rateHz: number): number {
+  const size = 2 * (pairs[0].spectra[0].re.length - 1);
+  const bins = EDGES_HZ.map((hz) => Math.round((hz * size) / rateHz));
+  const misfitsS = bins.map((bin) => {
+    const radiansPerS = (2 * Math.PI * bin * rateHz) / size;
+    const errors = pairs.map(({ spectra, x, y }) => {
+      const [left, right] = spectra.map(({ re, im }) => Math.atan2(im[bin], re[bin]));
+      return wrapRadians(left - right - radiansPerS * BASS_ITD_RATIO * woodworthItdS(x, y, DEFAULT_HEAD_RADIUS_M));
+    });
+    return Math.sqrt(energyOf(errors) / errors.length) / radiansPerS;
+  });
+  return bins[misfitsS.findIndex((misfitS) => misfitS <= Math.max(MAX_MISFIT_S, 1.5 * Math.min(...misfitsS)))];
+}
+
+/**
+ * Holds the magnitude and the phase delay that the spectrum has at the edge, down to 0 Hz. That keeps the pair's ITD.
+ * @param nearSamples The arrival, to within a millisecond, which tells the number of turns in the phase.
+ */
+export function extendBass({ re, im }: Spectrum, edgeBin: number, nearSamples: number): void {
+  const size = 2 * (re.length - 1);
+  // A null that happens to lie on the edge must not take the bass with it.
+  const [realAbove, imaginaryAbove] = [re, im].map((part) => part.subarray(edgeBin, 2 * edgeBin));
+  const above = Math.sqrt((energyOf(realAbove) + energyOf(imaginaryAbove)) / edgeBin);
+  const magnitude = Math.max(Math.hypot(re[edgeBin], im[edgeBin]), 0.7 * above);
+  const expected = (-2 * Math.PI * edgeBin * nearSamples) / size;
+  const phase = expected + wrapRadians(Math.atan2(im[edgeBin], re[edgeBin]) - expected);
+  for (let bin = 0; bin < edgeBin; bin++) {
+    re[bin] = magnitude * Math.cos((phase * bin) / edgeBin);
+    im[bin] = magnitude * Math.sin((phase * bin) / edgeBin);
+  }
+}
+
+function valueAt(signal: Float64Array, cyclesPerSample: number): [re: number, im: number] {
+  const [cos, sin] = [Math.cos(2 * Math.PI * cyclesPerSample), -Math.sin(2 * Math.PI * cyclesPerSample)];
+  let [re, im] = [0, 0];
+  for (let n = signal.length - 1; n >= 0; n--) {
+    const turned = re * cos - im * sin;
+    im = re * sin + im * cos;
+    re = turned + signal[n];
+  }
+  return [re, im];
+}
+
+/** Cutting a response short can tilt its bass again. This adds the smallest smooth bump that puts it back. */
+export function holdBass(response: Float64Array, rateHz: number, arrivalSamples: number): void {
+  const frequencies = [BASS_EDGE_HZ, ...CHECKED_HZ].map((hz) => hz / rateHz);
+  const own = frequencies.map((frequency) => valueAt(response, frequency));
+  const tiltDb = (values: number[][]): number => {
+    const [edge, ...lower] = values.map(([re, im]) => 20 * Math.log10(Math.hypot(re, im)));
+    return Math.max(...lower.map((levelDb) => Math.abs(levelDb - edge)));
+  };
+  if (!(tiltDb(own) > TOLERANCE_DB)) return;
+  const width = BUMP_S * rateHz;
+  const start = Math.max(0, Math.min(arrivalSamples - width / 2, response.length - width));
+  const bump = response.map((_, n) =>
+    n > start && n < start + width ? (Math.PI / 2 / width) * Math.sin((Math.PI * (n - start)) / width) : 0,
+  );
+  const added = frequencies.map((frequency) => valueAt(bump, frequency));
+  const tiltWith = (gain: number): number =>
+    tiltDb(own.map(([re, im], at) => [re + gain * added[at][0], im + gain * added[at][1]]));
+  const step = Math.max(...own.map(([re, im]) => Math.hypot(re, im))) / 32;
+  let best = 0;
+  for (let count = 1; count <= 96 && tiltWith(best) > TOLERANCE_DB; count++) {
+    for (const gain of [count * step, -count * step]) if (tiltWith(gain) < tiltWith(best)) best = gain;
+  }
+  for (let n = 0; n < response.length; n++) response[n] += best * bump[n];
+}

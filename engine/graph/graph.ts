@@ -139,7 +139,9 @@ export class Graph implements Context {
     for (const unit of this.order) if (sourcesOf(unit).includes(changed)) this.guard(unit, () => unit.rewired());
   }
 
-  loadEnded(): void {
+  loadEnded(unit: Unit): void {
+    // Those who wait for a dataset must also hear that none is coming.
+    if (unit.dataset?.dataset === null) this.announce(unit);
     if (this.running.length < this.order.length) this.begin();
     for (const resolve of this.waiters.splice(0)) resolve();
   }

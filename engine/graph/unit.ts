@@ -22,7 +22,7 @@ export interface Context {
   control(id: string, control: Control): void;
   /** Told when a unit's signal has changed in kind, and when one of its loads has ended. */
   announce(unit: Unit): void;
-  loadEnded(): void;
+  loadEnded(unit: Unit): void;
 }
 
 export type UnitClass = new (id: string, context: Context, values: Values) => Unit;
@@ -149,7 +149,7 @@ export abstract class Unit<V extends object = object> {
       .catch((error: unknown) => this.fail(error))
       .finally(() => {
         this.loads--;
-        this.context.loadEnded();
+        this.context.loadEnded(this);
       });
   }
 }

@@ -3,6 +3,7 @@ import type { SpectrumBus } from '../dsp/spectrum-bus';
 import { Mixer } from '../graph/mixer';
 import type { SpectralSignal } from '../graph/signals';
 import { Unit, type Context } from '../graph/unit';
+import { BLOCK_FRAMES } from '../protocol';
 import { position } from '../tables/common';
 import { propagation, type SpatialValues } from '../tables/spatialiser';
 import type { Bank, BankSettings } from './bank';
@@ -40,6 +41,11 @@ export abstract class Spatialiser<V extends SpatialValues> extends Unit<V> imple
   abstract bankSettings(): BankSettings;
 
   protected abstract newVoice(bank: Bank): Voice;
+
+  /** How long its output can outlast its input. */
+  get tailFrames(): number {
+    return this.layers.memoryBlocks * BLOCK_FRAMES;
+  }
 
   override rewired(): void {
     this.mixer.prepare(this.wires);

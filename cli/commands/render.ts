@@ -1,0 +1,66 @@
+import { Option, type Command } from 'commander';
+import { Fault } from '../../engine/fault';
+import { parseNumber } from '../../engine/parameters';
+import { table as device } from '../../engine/tables/device';
+import type { FileOptions } from '../render/files';
+
+interface Options extends Omit<FileOptions, 'duration' | 'rateHz'> {
+  output: string;
+  rate: string;
+  duration?: number;
+  userDir?: string;
+}
+
+const FLOW_OPTIONS = ['output', 'duration', 'userDir'];
+
+function numbers(name: string): (text: string) => number[] {
+  return (text) => text.split(',').map((part) => parseNumber(name, part));
+}
+
+async function render(inputs: string[], options: Options, command: Command): Promise<void> {
+  const { output, duration, userDir } = options;
+  if (!inputs.some((input) => /\.json$/i.test(input))) {
+    if (userDir) throw new Fault('bad option', '--user-dir applies only to a flow.');
+    const { renderFiles } = await import('../render/files.js');
+    return renderFiles(inputs, output, { ...options, rateHz: Number(options.rate) });
+  }
+  if (inputs.length > 1)
+    throw new Fault('bad input', 'A flow is rendered on its own. Give one FLOW.json, or audio files.');
+  const stray = Object.keys(options).find(
+    (name) => !FLOW_OPTIONS.includes(name) && command.getOptionValueSource(name) === 'cli',
+  );
+  if (stray) throw new Fault('bad option', `--${stray} does not apply to a flow. Set it in the flow's nodes.`);
+  if (duration === undefined) throw new Fault('bad option', 'A flow has no end of its own. Add --duration SECONDS.');
+  const { renderFlow } = await import('../render/flow.js');
+  return renderFlow(inputs[0], output, duration, userDir);
+}
+
+export function add(program: Command): void {
+  const choice = (flags: string, help: string, choices: string[], preset: string): Option =>
+    new Option(flags, help).choices(choices).default(preset);
+  program
+    .command('render')
+    .description('render audio files, each as one source, or a Node-RED flow, to a stereo 32-bit float WAV file')
+    .argument('<inputs...>', 'audio files, or one FLOW.json')
+    .requiredOption('-o, --output <file>', 'the WAV file to write')
+    .addOption(choice('--method <name>', 'how to interpolate', ['truncate', 'minphase', 'functional'], 'minphase'))
+    .option('--dataset <path>', 'SOFA file, Csound .dat file or MIT folder (default: the bundled KEMAR)')
+    .option('--raw', 'the dataset as measured: no levelling, equalising, bass extension or trimming')
+    .option('--azimuth <degrees,...>', 'positive is left; one value for all inputs, or one each', numbers('--azimuth'))
+    .option('--elevation <degrees,...>', 'positive is up; one value, or one each', numbers('--elevation'))
+    .option('--orbit <degrees per second,...>', 'positive turns left; one value, or one each', numbers('--orbit'))
+    .addOption(
+      new Option('--trajectory <file>', 'keyframes as CSV or JSON').conflicts(['azimuth', 'elevation', 'orbit']),
+    )
+    .option('--clockwise', "the trajectory's azimuths run clockwise, as Csound's do")
+    .addOption(choice('--rate <Hz>', 'sample rate', Object.keys(device.parameters.rate.choices), '48000'))
+    .option('--loop', 'repeat the inputs and the trajectory')
+    .option('--duration <seconds>', 'length (default: the longest input and its tail)', (text) =>
+      parseNumber('--duration', text, { min: 0.001, max: 1e6, unit: 's' }),
+    )
+    .option(
+      '--user-dir <folder>',
+      "for a flow: where its relative paths and extra nodes are (default: the flow's folder)",
+    )
+    .action(render);
+}

@@ -1,0 +1,114 @@
+// `binaural render` for audio files: the patch that a flow of sources and spatialisers would be, with no Node-RED.
+import { resolve } from 'node:path';
+import { tableOf } from '../../engine/catalogue';
+import { peak } from '../../engine/dsp/kernels';
+import { Fault, faultOf, type FaultReport } from '../../engine/fault';
+import { Graph } from '../../engine/graph/graph';
+import { renderOffline } from '../../engine/io/offline-clock';
+import { parseConfig } from '../../engine/parameters';
+import { BLOCK_FRAMES, type UnitDescription } from '../../engine/protocol';
+import type { Spatialiser } from '../../engine/spatial/spatialiser';
+import type { SpatialValues } from '../../engine/tables/spatialiser';
+import type Output from '../../engine/units/output';
+import { Progress } from '../progress';
+import { checkTarget, writeTarget } from './target';
+
+export interface FileOptions {
+  method: string;
+  dataset?: string;
+  raw?: boolean;
+  azimuth?: number[];
+  elevation?: number[];
+  orbit?: number[];
+  trajectory?: string;
+  clockwise?: boolean;
+  rateHz: number;
+  loop?: boolean;
+  duration?: number;
+}
+
+const CHUNK_BLOCKS = 512;
+/** Slower than this, an orbit's period is out of range, and it would not move a degree in a day. */
+const MIN_ORBIT_DEG_PER_S = 4e-5;
+
+function unit(id: string, name: string, config: Record<string, unknown>, inputs: string[] = []): UnitDescription {
+  const type = `hrtf-${name}`;
+  return { id, type, name: '', values: parseConfig(tableOf(type), config), inputs };
+}
+
+function describe(inputs: string[], options: FileOptions): UnitDescription[] {
+  const { raw, loop = false, trajectory, clockwise } = options;
+  if (clockwise && !trajectory) throw new Fault('bad option', '--clockwise applies only to a --trajectory file.');
+  const valueFor = (name: 'azimuth' | 'elevation' | 'orbit', index: number): number => {
+    const values = options[name] ?? [0];
+    if (values.length === 1 || values.length === inputs.length) return values[index % values.length];
+    const counts = `${values.length} values for ${inputs.length} input${inputs.length > 1 ? 's' : ''}`;
+    throw new Fault('bad option', `--${name} has ${counts}. Give one for all, or one each.`);
+  };
+  const pathOf = (index: number): Record<string, unknown> => {
+    if (trajectory) return { shape: 'keyframes', file: resolve(trajectory), clockwise, repeat: loop ? 'loop' : 'once' };
+    const start = { azimuth: valueFor('azimuth', index), elevation: valueFor('elevation', index) };
+    const orbit = valueFor('orbit', index);
+    return Math.abs(orbit) < MIN_ORBIT_DEG_PER_S ? { ...start, shape: 'fixed' } : { ...start, period: 360 / orbit };
+  };
+  const file = options.dataset === undefined ? '' : resolve(options.dataset);
+  return [
+    unit('set', 'dataset', { file, level: !raw, equalise: !raw, bass: !raw, trim: !raw }),
+    ...inputs.flatMap((input, index) => [
+      unit(`source${index}`, 'source', { signal: 'file', file: resolve(input), loop, fade: 0 }),
+      unit(`path${index}`, 'trajectory', pathOf(index)),
+      unit(`head${index}`, options.method, {}, [`source${index}`, `path${index}`, 'set']),
+    ]),
+    unit(
+      'out',
+      'output',
+      { card: false },
+      inputs.map((_, index) => `head${index}`),
+    ),
+  ];
+}
+
+export async function renderFiles(inputs: string[], output: string, options: FileOptions): Promise<void> {
+  const { rateHz, duration } = options;
+  checkTarget(output, [...inputs, options.dataset, options.trajectory]);
+  const faults: FaultReport[] = [];
+  const lengthsS: number[] = [];
+  const graph = new Graph(rateHz, true, (report) => {
+    if (report.kind === 'fault') faults.push(report.fault);
+    if (report.kind === 'warning') console.error(`binaural: warning: ${report.message}`);
+    if (report.kind === 'event' && report.topic === 'loaded' && report.id.startsWith('source')) {
+      lengthsS.push((report.payload as { durationS: number }).durationS);
+    }
+  });
+  const stopAtFault = (): void => {
+    if (faults.length > 0) throw faultOf(faults[0]);
+  };
+  graph.update(describe(inputs, options));
+  await graph.loaded();
+  stopAtFault();
+
+  const { tailFrames } = graph.unit('head0') as Spatialiser<SpatialValues>;
+  const frames = Math.round((duration ?? Math.max(...lengthsS)) * rateHz) + (duration ? 0 : tailFrames);
+  const { left, right } = (graph.unit('out') as Output).block;
+  const progress = new Progress();
+  let loudest = 0;
+  await writeTarget(output, rateHz, async (writer) => {
+    let written = 0;
+    while (written < frames) {
+      await renderOffline(graph, CHUNK_BLOCKS, () => {
+        writer.append(left.values, right.values, Math.min(BLOCK_FRAMES, frames - written));
+        loudest = Math.max(loudest, peak(left.address), peak(right.address));
+        return (written += BLOCK_FRAMES) < frames;
+      });
+      stopAtFault();
+      await writer.drain();
+      progress.show(written / frames);
+    }
+  });
+  await graph.close();
+  if (loudest <= 1) return;
+  const overDb = (20 * Math.log10(loudest)).toFixed(1);
+  console.error(
+    `binaural: warning: the peak is ${overDb} dB over full scale. The file holds it, but a player may clip.`,
+  );
+}

@@ -1,0 +1,22 @@
+import { Fault, reportOf } from '../../engine/fault';
+import { readCheckedFile } from '../../engine/io/read-file';
+import { decodeText } from '../../engine/io/text';
+import { isRecord } from '../../engine/messages';
+
+const MAX_FLOW_BYTES = 64 * 2 ** 20;
+
+/** Reads a flow as the editor exports it, as Node-RED stores it, or as its admin API gives it. */
+export function readFlow(path: string): Record<string, unknown>[] {
+  const text = decodeText(readCheckedFile(path, MAX_FLOW_BYTES), path);
+  let parsed: unknown;
+  try {
+    parsed = JSON.parse(text);
+  } catch (error) {
+    throw new Fault('bad flow', `${path} is not valid JSON (${reportOf(error).message}). Export the flow again.`);
+  }
+  const nodes = isRecord(parsed) ? parsed.flows : parsed;
+  if (Array.isArray(nodes) && nodes.every((node) => typeof node?.id === 'string' && typeof node.type === 'string')) {
+    return nodes;
+  }
+  throw new Fault('bad flow', `${path} is not a Node-RED flow. Keyframes go after --trajectory.`);
+}

@@ -1,0 +1,123 @@
+// The cost of one source for one block, beside Csound and OpenAL Soft, and how it and memory grow with the sources.
+const assert = require('node:assert/strict');
+const { getHeapStatistics } = require('node:v8');
+const { heapBytesInUse } = require('../../dist/engine/dsp/heap');
+const { cleanUp } = require('../support/cleanup');
+const { csoundData } = require('../support/needs');
+const { Rig } = require('../support/rig');
+const { peak } = require('../support/signals');
+const { METHODS, rawDataset } = require('../support/spatial');
+const peers = require('./peers');
+const { check, median } = require('./report');
+
+const SOURCES = 32;
+const ROUNDS = 7;
+/** One turn of the orbit. */
+const SHORT_BLOCKS = 1500;
+
+function swarm(method, count, { source = {}, path = {}, head = {} } = {}) {
+  const patch = { set: rawDataset(csoundData(48000)), out: { type: 'output', from: [] } };
+  for (let k = 0; k < count; k++) {
+    patch[`noise${k}`] = { type: 'source', signal: 'white', gain: -20, ...source };
+    patch[`path${k}`] = { type: 'trajectory', period: 4, azimuth: (360 * k) / count, elevation: 5, ...path };
+    patch[`head${k}`] = { type: method, ...head, from: [`noise${k}`, `path${k}`, 'set'] };
+    patch.out.from.push(`head${k}`);
+  }
+  return patch;
+}
+
+/** The graph that a flow would make, warmed up. */
+async function ours(method, count, options) {
+  const rig = new Rig(swarm(method, count, options));
+  const sound = await rig.render(8);
+  assert.equal(peak(sound.left) > 0.01, options?.source?.autoplay !== false, 'there must be sound');
+  const run = (blocks) => {
+    for (let block = 0; block < blocks; block++) rig.graph.render();
+  };
+  return Object.assign(run, { rig, count });
+}
+
+/** Median µs per source and block: a long render less a short one. The contenders take turns, round by round. */
+function costs(contenders) {
+  const timeMs = (run, blocks) => {
+    const startMs = performance.now();
+    run(blocks);
+    return performance.now() - startMs;
+  };
+  const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, run] of Object.entries(contenders)) {
+      const extraMs = timeMs(run, 3 * SHORT_BLOCKS) - timeMs(run, SHORT_BLOCKS);
+      samples[name].push((1000 * extraMs) / (2 * SHORT_BLOCKS) / (run.count ?? SOURCES));
+    }
+  }
+  return Object.fromEntries(Object.entries(samples).map(([name, values]) => [name, median(values)]));
+}
+
+const closeAll = (contenders) => Promise.all(Object.values(contenders).map((run) => run.rig?.close()));
+
+async function againstPeers() {
+  const contenders = { openAl: peers.openAl(SOURCES) };
+  for (const method of METHODS) {
+    contenders[method] = await ours(method, SOURCES);
+    contenders[`Csound ${method}`] = peers.csound(method, SOURCES);
+  }
+  const us = costs(contenders);
+  console.log(`${SOURCES} noise sources at 90°/s, median of ${ROUNDS}, per source and 128-frame block`);
+  for (const method of METHODS) {
+    check(`${method}`, us[method], 'µs');
+    check(`${method}: Csound's opcode`, us[`Csound ${method}`], 'µs');
+    check(`${method}: times as fast as Csound (aim 10)`, us[`Csound ${method}`] / us[method], '×', { atLeast: 4 });
+  }
+  check('OpenAL Soft', us.openAl, 'µs');
+  const fastest = Math.min(...METHODS.map((method) => us[method]));
+  check('fastest method: times as fast as OpenAL Soft (aim 3)', us.openAl / fastest, '×', { atLeast: 1.5 });
+  await closeAll(contenders);
+}
+
+async function kindsOfSource(method) {
+  const contenders = {
+    moving: await ours(method, SOURCES),
+    still: await ours(method, SOURCES, { path: { shape: 'fixed' } }),
+    silent: await ours(method, SOURCES, { source: { autoplay: false } }),
+    'with a distance': await ours(method, SOURCES, { path: { distance: 2 } }),
+    'with a distance, decaying': await ours(method, SOURCES, {
+      path: { distance: 2 },
+      source: { signal: 'clicks', gain: 0, interval: 12 },
+    }),
+  };
+  for (const [kind, us] of Object.entries(costs(contenders))) check(`${method}: ${kind}`, us, 'µs');
+  await closeAll(contenders);
+}
+
+async function growth(method) {
+  const usedBytes = () => {
+    globalThis.gc();
+    return heapBytesInUse() + getHeapStatistics().used_heap_size;
+  };
+  const contenders = { 16: await ours(method, 16), 64: await ours(method, 64) };
+  const before = usedBytes();
+  contenders[256] = await ours(method, 256);
+  check(`${method}: memory per source`, (usedBytes() - before) / 256 / 1000, 'kB', { atMost: 200 });
+  const us = costs(contenders);
+  const spread = 100 * (Math.max(...Object.values(us)) / Math.min(...Object.values(us)) - 1);
+  const figures = Object.values(us).map((each) => each.toFixed(2));
+  check(`${method}: spread for 16, 64, 256 (${figures.join(', ')} µs)`, spread, '%', { atMost: 20 });
+  // Too few blocks for a collection, which would hide what they allocate.
+  const heapBefore = (globalThis.gc(), contenders[16](100), getHeapStatistics().used_heap_size);
+  contenders[16](1000);
+  const bytes = (getHeapStatistics().used_heap_size - heapBefore) / 1000 / 16;
+  check(`${method}: allocated per source and block`, bytes, 'bytes', { atMost: 1 });
+  await closeAll(contenders);
+}
+
+async function main() {
+  await againstPeers();
+  for (const part of [kindsOfSource, growth]) {
+    console.log();
+    for (const method of METHODS) await part(method);
+  }
+  await cleanUp();
+}
+
+void main();

@@ -27,7 +27,7 @@ export function pulseBufferMs(latencyMs: number): number {
 
 /** The period to ask for: a power of two, of which the driver's buffer takes under a third of the latency. */
 export function periodFor(api: ApiName, latencyMs: number, rateHz: number): number {
-  const frames = (latencyMs * rateHz) / 1000 / (api === 'pulse' ? 16 : 3 * DRIVER_PERIODS[api]);
+  const frames = (latencyMs * rateHz) / 1000 / (api === 'pulse' ? 16 : 3 * DRIVER_PERIODS[api] + 4);
   return Math.min(MAX_PERIOD_FRAMES, Math.max(BLOCK_FRAMES, 2 ** Math.floor(Math.log2(frames))));
 }
 

@@ -38,6 +38,7 @@ export class LiveClock {
   /** The API that has played under the present settings. */
   private provenApi: ApiName | null = null;
   private stopping = false;
+  private finished: Promise<void> = Promise.resolve();
   /** When the queue was lengthened and when it may shrink; null while it has its usual length. */
   private braced: { fromMs: number; untilMs: number } | null = null;
   /** What `run` waits for. */
@@ -57,7 +58,7 @@ export class LiveClock {
   start(): void {
     setInterval(() => this.tick(), TICK_MS);
     setTimeout(() => this.useTimer(), FIRST_WAIT_MS);
-    void this.run();
+    this.finished = this.run();
   }
 
   configure(settings: DeviceSettings): void {
@@ -88,11 +89,12 @@ export class LiveClock {
     };
   }
 
-  /** Resolves when the card has played its fade. */
+  /** Resolves when the card has played its fade and is closed. */
   async stop(): Promise<void> {
     this.stopping = true;
     this.probe.close();
-    await this.fadeOut();
+    // A stream that is closed, and not just dropped, spares a JACK server the wait for a client that has gone.
+    if (this.card) await this.finished;
   }
 
   private tick(): void {

@@ -68,10 +68,15 @@ export class WavWriter {
 
   /** Only copies, so it may run while rendering. Call `flush` or `drain` every few blocks. */
   append(left: Float32Array, right: Float32Array, frames: number = left.length): void {
-    for (let frame = 0; frame < frames; frame++) {
-      this.chunk[this.filled++] = left[frame];
-      this.chunk[this.filled++] = right[frame];
-      if (this.filled < 2 * CHUNK_FRAMES) continue;
+    for (let frame = 0; frame < frames;) {
+      const { chunk } = this;
+      let at = this.filled;
+      for (; frame < frames && at < chunk.length; frame++, at += 2) {
+        chunk[at] = left[frame];
+        chunk[at + 1] = right[frame];
+      }
+      this.filled = at;
+      if (at < chunk.length) return;
       this.full.push(this.chunk);
       this.chunk = this.spare.pop() ?? new Float32Array(2 * CHUNK_FRAMES);
       this.filled = 0;

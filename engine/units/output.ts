@@ -1,5 +1,5 @@
 import { FADE_BLOCKS, Fader, gainOfDb } from '../dsp/fader';
-import { peak, scale } from '../dsp/kernels';
+import { copy, peak, scale } from '../dsp/kernels';
 import { Limiter } from '../dsp/limiter';
 import { reportOf } from '../fault';
 import { Mixer } from '../graph/mixer';
@@ -76,12 +76,14 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
       input = SILENCE;
       this.refusedAtBlock = this.context.block;
     }
-    gain.advance();
-    scale(block.left.address, input.left.address, gain.from, gain.to);
-    scale(block.right.address, (input.stereo ? input.right : input.left).address, gain.from, gain.to);
+    copy(block.left.address, input.left.address, BLOCK_FRAMES);
+    copy(block.right.address, (input.stereo ? input.right : input.left).address, BLOCK_FRAMES);
     block.stereo = true;
     block.silent = input.silent;
     this.equaliser.process(block);
+    gain.advance();
+    scale(block.left.address, block.left.address, gain.from, gain.to);
+    scale(block.right.address, block.right.address, gain.from, gain.to);
     for (let index = 0; index < routes.length; index++) {
       const { pair, fader } = routes[index];
       fader.advance();

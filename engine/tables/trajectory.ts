@@ -64,9 +64,9 @@ export const table = {
     elevation: { ...position.elevation, shownWhen: PLACED },
     distance: position.distance,
     toAzimuth: { ...position.elevation, label: 'To azimuth', default: 90, shownWhen: { shape: ['line'] } },
-    toElevation: { ...position.elevation, label: 'To elevation', default: 60, shownWhen: AIMED },
+    toElevation: { ...position.elevation, label: 'To elevation', default: null, placeholder: 'the same', shownWhen: AIMED },
     toDistance: { ...position.distance, label: 'To distance', placeholder: 'the same', shownWhen: AIMED },
-    turns: { kind: 'number', label: 'Turns', default: 3, min: 0.01, max: 10000, shownWhen: { shape: ['spiral'] } },
+    turns: { kind: 'number', label: 'Turns', default: 3, min: 0.01, max: 10000, hint: 'Given no elevation or distance to go to, a spiral climbs to the top.', shownWhen: { shape: ['spiral'] } },
     spread: {
       kind: 'number',
       label: 'Spread',

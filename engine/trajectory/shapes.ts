@@ -17,6 +17,11 @@ export function standing(at: Polar = { azimuthDeg: 0, elevationDeg: 0, distanceM
   return new Spiral(at, at, 0, 0);
 }
 
+/** A spiral that is given nowhere to go climbs, or it would be an orbit. */
+export function endElevationDeg({ shape, elevation, toElevation, toDistance }: TrajectorySettings): number {
+  return toElevation ?? (shape === 'spiral' && toDistance === null ? 90 : elevation);
+}
+
 function line(ends: Polar[], durationS: number, { easing }: TrajectorySettings): Path {
   const collector = new Collector(2);
   for (const [index, { azimuthDeg, elevationDeg, distanceM }] of ends.entries()) {
@@ -36,7 +41,7 @@ export function pathOf(settings: TrajectorySettings, keyframes: Keyframes | null
   const from = { ...start, distanceM: distance ?? toDistance ?? NaN };
   const to = {
     azimuthDeg: settings.toAzimuth,
-    elevationDeg: settings.toElevation,
+    elevationDeg: endElevationDeg(settings),
     distanceM: toDistance ?? from.distanceM,
   };
   const periodS = Math.abs(settings.period);

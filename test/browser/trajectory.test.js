@@ -143,6 +143,9 @@ describe('the trajectory preview', () => {
     assert.equal((await stored())[0], '# keyframes v1');
     await closeDialog(page, 'ok');
     await page.click('#red-ui-header-button-deploy');
-    await nodeRed.untilMessage('debug', ({ topic, payload }) => topic === 'ended' && Math.abs(payload.azimuth + 135) < 2);
+    await nodeRed.untilMessage(
+      'debug',
+      ({ topic, payload }) => topic === 'ended' && Math.abs(payload.azimuth + 135) < 2,
+    );
   });
 });

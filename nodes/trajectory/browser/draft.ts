@@ -4,7 +4,7 @@ import { table, type TrajectorySettings } from '../../../engine/tables/trajector
 import { ROW_LENGTH } from '../../../engine/trajectory/keyframes';
 import type { Path } from '../../../engine/trajectory/path';
 import { readKeyframes } from '../../../engine/trajectory/read';
-import { pathOf } from '../../../engine/trajectory/shapes';
+import { endElevationDeg, pathOf } from '../../../engine/trajectory/shapes';
 import { pointsOf, writeKeyframes, type Point } from '../../../engine/trajectory/write';
 import type { Dialog } from '../../editor/dialog';
 
@@ -52,7 +52,7 @@ export function shapeDraft(dialog: Dialog, settings: TrajectorySettings): Draft 
   const path = pathOf(settings, null) as Path;
   const points = [{ ...pointAt(path, 0), azimuthDeg: settings.azimuth, elevationDeg: settings.elevation }];
   if (shape === 'line' || shape === 'spiral') {
-    const end = { ...pointAt(path, path.durationS), elevationDeg: settings.toElevation };
+    const end = { ...pointAt(path, path.durationS), elevationDeg: endElevationDeg(settings) };
     points.push(shape === 'line' ? { ...end, azimuthDeg: settings.toAzimuth } : end);
   }
   const fields = [
@@ -81,7 +81,8 @@ export function keyframeDraft(dialog: Dialog, settings: TrajectorySettings, text
   if (keyframes?.ignored.length) return shown(`To drag keyframes, remove: ${keyframes.ignored.join(', ')}.`);
   const cartesian = keyframes?.cartesian ?? false;
   const sense = settings.clockwise && !cartesian ? -1 : 1;
-  const mirrored = (points: Point[]): Point[] => points.map((each) => ({ ...each, azimuthDeg: sense * each.azimuthDeg }));
+  const mirrored = (points: Point[]): Point[] =>
+    points.map((each) => ({ ...each, azimuthDeg: sense * each.azimuthDeg }));
   // Text that says clockwise itself is already mirrored by `pointsOf`.
   const points = keyframes ? pointsOf(keyframes, MAX_HANDLES) : [];
   return {

@@ -15,7 +15,8 @@ const hundredths = (value: number): number => Math.round(100 * value) / 100;
 export function moved({ points, keyed }: Draft, index: number, change: Change): Point[] {
   const point = { ...points[index] };
   const { azimuthDeg, elevationDeg, distanceM, timeS } = change;
-  if (azimuthDeg !== undefined) point.azimuthDeg = Math.round(point.azimuthDeg + wrapDeg(azimuthDeg - point.azimuthDeg));
+  if (azimuthDeg !== undefined)
+    point.azimuthDeg = Math.round(point.azimuthDeg + wrapDeg(azimuthDeg - point.azimuthDeg));
   if (elevationDeg !== undefined) point.elevationDeg = Math.round(clamp(elevationDeg, -90, 90));
   if (distanceM !== undefined && !Number.isNaN(point.distanceM)) {
     point.distanceM = hundredths(clamp(distanceM, 0, MAX_DISTANCE_M));

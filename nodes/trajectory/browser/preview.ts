@@ -87,7 +87,9 @@ export class Preview {
   private refresh(): void {
     this.draft = this.readDraft();
     const { path, points, keyed } = this.draft;
-    const samples = path ? Array.from({ length: SAMPLES + 1 }, (_, n) => pointAt(path, (spanS(path) * n) / SAMPLES)) : [];
+    const samples = path
+      ? Array.from({ length: SAMPLES + 1 }, (_, n) => pointAt(path, (spanS(path) * n) / SAMPLES))
+      : [];
     this.views[0].draw(planOf([...samples, ...points]), samples, points);
     this.views[1].draw(profileOf(path ? spanS(path) : 0), samples, points);
     for (const view of this.views) view.showRunner(null);

@@ -69,6 +69,9 @@ export function profileOf(spanS: number): Projection {
       const heightDeg = Math.abs(wrappedDeg) > 90 ? Math.sign(wrappedDeg) * 180 - wrappedDeg : wrappedDeg;
       return [LEFT + ((RIGHT - LEFT) * timeS) / widthS, CENTRE - (RADIUS * heightDeg) / 90];
     },
-    changeAt: ([x, y]) => ({ timeS: (widthS * (x - LEFT)) / (RIGHT - LEFT), elevationDeg: (90 * (CENTRE - y)) / RADIUS }),
+    changeAt: ([x, y]) => ({
+      timeS: (widthS * (x - LEFT)) / (RIGHT - LEFT),
+      elevationDeg: (90 * (CENTRE - y)) / RADIUS,
+    }),
   };
 }

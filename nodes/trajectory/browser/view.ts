@@ -110,7 +110,8 @@ export class View {
     const move = ({ clientX, clientY }: PointerEvent): void => {
       this.dragging ||= Math.hypot(clientX - down.clientX, clientY - down.clientY) > CLICK_SLACK_PX;
       const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(this.svg.getScreenCTM()?.inverse());
-      if (this.dragging && this.projection) this.events.drag(index, this.projection.changeAt([x, y], this.points[index]));
+      if (this.dragging && this.projection)
+        this.events.drag(index, this.projection.changeAt([x, y], this.points[index]));
     };
     const release = (): void => {
       held.abort();

@@ -25,7 +25,8 @@ export function prepare(text: string, delimiter: string): string {
   if (delimiter !== ' ') return text.replace(/(?<=[,;|]) +(?=")/g, '');
   return text
     .replace(/[ \t]+/g, ' ')
-    .replace(/^ | $| (?=[([°])|(?<=^#) /gm, '')
+    .replace(/^ | $| (?=[([°])/gm, '')
+    .replace(/^(#+|%|\/\/) /gm, '$1')
     .replace(/(?<=\d) (?=(s|ms|m|cm|deg)\b)/g, '');
 }
 

@@ -34,6 +34,6 @@ function textOf(value: unknown): string {
 /** Checks the `keyframes` parameter, and gives it as text. It may be empty. */
 export function keyframesText(value: unknown): string {
   const text = textOf(value);
-  if (text.trim()) readKeyframes(text);
+  if (text.length > MAX_TEXT_BYTES || text.trim()) readKeyframes(text);
   return text;
 }

@@ -3,6 +3,7 @@ const fc = require('fast-check');
 const { Fault } = require('../../dist/engine/fault');
 const { keyframesText, readKeyframes } = require('../../dist/engine/trajectory/read');
 const { pointsOf, writeKeyframes } = require('../../dist/engine/trajectory/write');
+const { damaged, fuzzOptions } = require('../support/damage');
 
 const CLEAN = 'time,azimuth,elevation,distance\n0,0,0,1\n1.5,90,-10.5,2.25\n62,-45,30,1\n';
 const EXPECTED = [[0, 0, 0, 1], [1.5, 90, -10.5, 2.25], [62, -45, 30, 1]];
@@ -121,24 +122,19 @@ describe('keyframe formats', () => {
   });
 
   it('gives sound keyframes or a Fault for any damaged text', () => {
-    const pieces = fc.constantFrom(...',;\t\n "#:.-°[]{}e09x\0', 'time', 'null', '1e308', '__proto__', '{"toString":0}');
-    const edit = fc.tuple(fc.nat(400), fc.nat(6), fc.oneof(pieces, fc.string({ unit: 'binary', maxLength: 2 })));
-    const texts = fc.constantFrom(...Object.values(FORMS).map(keyframesText));
-    const damaged = fc.tuple(texts, fc.array(edit, { maxLength: 4 })).map(([text, edits]) =>
-      edits.reduce((sum, [at, cut, piece]) => sum.slice(0, at % sum.length) + piece + sum.slice((at % sum.length) + cut), text),
-    );
+    const text = damaged(Object.values(FORMS).map(keyframesText), ['time', 'x', 'null', '1e308', '__proto__', '{"toString":0}']);
     const key = fc.constantFrom('time', 'azimuth', 'x', 'y', 'position', 'keyframes', 'version', 'clockwise', 'easing');
     const json = fc.anything({ key, maxDepth: 3 }).map((value) => String(JSON.stringify(value)));
-    const property = fc.property(fc.oneof(damaged, damaged, json), (text) => {
+    const property = fc.property(fc.oneof(text, text, json), (input) => {
       let points;
       try {
-        points = pointsOf(readKeyframes(text), Infinity);
+        points = pointsOf(readKeyframes(input), Infinity);
       } catch (error) {
         return error instanceof Fault && error.summary.length < 20;
       }
       const inOrder = points.every(({ timeS }, index) => timeS >= (points[index - 1]?.timeS ?? 0));
       return inOrder && points.every((each) => Number.isFinite(each.azimuthDeg + each.elevationDeg) && !(each.distanceM < 0));
     });
-    fc.assert(property, { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: Number(process.env.FUZZ_RUNS ?? 3000) });
+    fc.assert(property, fuzzOptions(3000));
   });
 });

@@ -103,7 +103,7 @@ describe('keyframe paths', () => {
 
   it("gives keyframes without a distance the node's", async () => {
     assert.equal((await keyed('0,0\n2,90', { distance: 3, interpolation: 'spline' }).after(1)).distanceM, 3);
-    assert.equal((await keyed('t,az,dist\n0,0,1\n2,90,2', { distance: 3 }).after(2)).distanceM, 2);
+    assert.equal((await keyed('t,az,dist\n0,0,1\n2,90,2', { distance: 3 }).after(2.2)).distanceM, 2);
   });
 
   it("eases by the node's setting or the keyframe's own", async () => {

@@ -2,6 +2,7 @@
 import { Fault, quote, reportOf } from '../fault';
 import { BLOCK_FRAMES } from '../protocol';
 import type { Device, DeviceSettings } from '../tables/device';
+import { MAX_CHANNELS } from '../tables/output';
 import { APIS, FLOAT32, openApi, type RtAudio } from './audify';
 import { periodFor, planLatency, pulseBufferMs } from './latency-plan';
 import type { Clock, Renderer } from './renderer';
@@ -11,11 +12,20 @@ import { StreamWatch } from './stream-watch';
 const SCHEDULE_REALTIME = 0x8;
 /** A new stream gulps until the driver's buffer is full. It gets silence for this long. */
 const SETTLE_MS = 80;
+/** The watch's verdict on a moment comes up to this much later. */
+const VERDICT_S = 0.3;
 const RECHECK_MS = 200;
 /** How far `brace` renders ahead. */
 const BRACE_MS = 80;
 
+/** Opening every channel spares a reopening when a pair is added, but ALSA and the mixing APIs would spread the sound. */
+function channelsFor(device: Device, wanted: number): number {
+  const takesAll = ['jack', 'coreaudio', 'asio'].includes(device.api) || (device.api === 'pulse' && wanted > 2);
+  return Math.min(device.outputChannels, takesAll ? MAX_CHANNELS : wanted);
+}
+
 export class CardClock implements Clock {
+  readonly channels: number;
   readonly latencyMs: number;
   /** Set when the stream no longer plays. */
   lost: 'stalled' | 'racing' | 'closed' | null = null;
@@ -36,11 +46,11 @@ export class CardClock implements Clock {
   constructor(
     private readonly renderer: Renderer,
     readonly device: Device,
-    readonly channels: number,
     settings: DeviceSettings,
   ) {
     const { api } = device;
-    const { rateHz } = renderer.graph;
+    const { rateHz, playback } = renderer.graph;
+    const channels = (this.channels = channelsFor(device, playback.channelsWanted));
     const { audio, periodFrames } = this.open(settings.latency, rateHz);
     const plan = planLatency(api, settings.latency, rateHz, periodFrames);
     const periodMs = (1000 * periodFrames) / rateHz;
@@ -50,7 +60,7 @@ export class CardClock implements Clock {
     this.bracePeriods = Math.ceil(BRACE_MS / periodMs);
     this.periodsPerS = rateHz / periodFrames;
     this.settlePeriods = Math.ceil((SETTLE_MS + plan.latencyMs) / periodMs);
-    this.watch = new StreamWatch(periodMs, plan.latencyMs, api === 'pulse' || api === 'alsa' ? 1 : 0);
+    this.watch = new StreamWatch(periodMs, api === 'pulse' || api === 'alsa' ? 1 : 0);
     this.samples = new Float32Array((periodFrames + BLOCK_FRAMES) * channels);
     this.period = Buffer.from(this.samples.buffer, 0, 4 * periodFrames * channels);
     try {
@@ -69,8 +79,7 @@ export class CardClock implements Clock {
       this.lost = 'closed';
       return;
     }
-    watch.taken = Math.round(this.audio.streamTime * this.periodsPerS);
-    watch.nowMs = performance.now();
+    this.readCount();
     const health = watch.judge();
     if (health === 'stalled' || health === 'racing') this.lost = health;
     else if (health === 'dropout' && this.heard) this.renderer.graph.playback.dropouts++;
@@ -99,7 +108,12 @@ export class CardClock implements Clock {
 
   /** An underrun during the silence at the start is no dropout. */
   private get heard(): boolean {
-    return this.watch.played > 2 * this.settlePeriods;
+    return this.watch.played > this.settlePeriods + VERDICT_S * this.periodsPerS;
+  }
+
+  private readCount(): void {
+    this.watch.taken = Math.round(this.audio.streamTime * this.periodsPerS);
+    this.watch.nowMs = performance.now();
   }
 
   private open(latencyMs: number, rateHz: number): { audio: RtAudio; periodFrames: number } {
@@ -113,7 +127,8 @@ export class CardClock implements Clock {
       const end = { deviceId: found.id, nChannels: this.channels, firstChannel: 0 };
       const asked = periodFor(api, latencyMs, rateHz);
       const onPlayed = (): void => {
-        this.watch.played++;
+        this.readCount();
+        this.watch.count();
         this.fill();
       };
       const flags = SCHEDULE_REALTIME;

@@ -5,7 +5,6 @@ import { Fault, quote, reportOf } from '../fault';
 import type { Graph } from '../graph/graph';
 import { BLOCK_FRAMES, type EngineStats } from '../protocol';
 import type { ApiName, Device, DeviceSettings } from '../tables/device';
-import { MAX_CHANNELS } from '../tables/output';
 import { APIS, apisOf, NO_AUDIFY } from './audify';
 import { CardClock } from './card-clock';
 import { DeviceProbe } from './device-probe';
@@ -13,6 +12,7 @@ import { findDevice } from './find-device';
 import type { Playback } from './playback';
 import { Renderer, TICK_MS } from './renderer';
 import { TimerClock } from './timer-clock';
+import { Waiter } from './waiter';
 
 const RETRY_MS = 1000;
 /** A new graph waits this long for its card, so that the start of its sound is not lost. */
@@ -23,16 +23,11 @@ const WELL_MS = 10000;
 const BRACED_MS = 400;
 const MAX_BRACED_MS = 3000;
 
-/** Opening every channel spares a reopening when a pair is added, but ALSA and the mixing APIs would spread the sound. */
-function channelsFor(device: Device, wanted: number): number {
-  const takesAll = ['jack', 'coreaudio', 'asio'].includes(device.api) || (device.api === 'pulse' && wanted > 2);
-  return Math.min(device.outputChannels, takesAll ? MAX_CHANNELS : wanted);
-}
-
 export class LiveClock {
   private readonly renderer: Renderer;
   private readonly playback: Playback;
   private readonly probe = new DeviceProbe();
+  private readonly waiter = new Waiter();
   private card: CardClock | null = null;
   private timer: TimerClock | null = null;
   /** The API that has played under the present settings. */
@@ -41,8 +36,6 @@ export class LiveClock {
   private finished: Promise<void> = Promise.resolve();
   /** When the queue was lengthened and when it may shrink; null while it has its usual length. */
   private braced: { fromMs: number; untilMs: number } | null = null;
-  /** What `run` waits for. */
-  private waiting: { untilMs: number; interrupted: () => boolean; resume: () => void } | null = null;
 
   /** @param blocking Runs work that may hold up the thread for long. */
   constructor(
@@ -98,13 +91,10 @@ export class LiveClock {
   }
 
   private tick(): void {
-    const { waiting } = this;
     this.renderer.beginTurn();
     (this.card ?? this.timer)?.tick();
     if (this.braced) this.relax(this.braced);
-    if (!waiting || !(performance.now() > waiting.untilMs || waiting.interrupted())) return;
-    this.waiting = null;
-    waiting.resume();
+    this.waiter.check();
   }
 
   private relax(braced: { fromMs: number; untilMs: number }): void {
@@ -113,10 +103,6 @@ export class LiveClock {
     if (nowMs < braced.untilMs && this.playback.liveInputs === 0) return;
     this.braced = null;
     this.card?.brace(false);
-  }
-
-  private wait(timeMs: number, interrupted: () => boolean): Promise<void> {
-    return new Promise((resume) => (this.waiting = { untilMs: performance.now() + timeMs, interrupted, resume }));
   }
 
   private get wantsCard(): boolean {
@@ -131,7 +117,7 @@ export class LiveClock {
         this.playback.card = { kind: 'unused' };
         this.probe.close();
         this.useTimer();
-        await this.wait(Infinity, () => this.wantsCard);
+        await this.waiter.until(() => this.wantsCard);
         continue;
       }
       if (this.playback.card.kind !== 'absent') this.playback.card = { kind: 'opening' };
@@ -143,7 +129,7 @@ export class LiveClock {
         const fault = reportOf(error);
         this.showAbsent(error);
         if (fault.summary === NO_AUDIFY) this.probe.close();
-        await this.wait(fault.summary === NO_AUDIFY ? Infinity : RETRY_MS, outdated);
+        await this.waiter.until(outdated, fault.summary === NO_AUDIFY ? Infinity : RETRY_MS);
       }
     }
   }
@@ -157,8 +143,7 @@ export class LiveClock {
   /** Plays until the stream is outdated, or throws a Fault when it is lost. */
   private async play(device: Device, outdated: () => boolean): Promise<void> {
     const { playback, settings } = this;
-    const channels = channelsFor(device, playback.channelsWanted);
-    const card = this.blocking(() => new CardClock(this.renderer, device, channels, settings));
+    const card = this.blocking(() => new CardClock(this.renderer, device, settings));
     const { latencyMs } = card;
     this.card = card;
     this.timer = null;
@@ -181,7 +166,7 @@ export class LiveClock {
       // A second stream on a PulseAudio that stands still would only stall beside the first.
       if (card.lost === 'stalled' && device.api === 'pulse') {
         this.showAbsent(lossOf(device));
-        await this.wait(Infinity, () => closed || outdated());
+        await this.waiter.until(() => closed || outdated());
       }
     }
   }
@@ -196,19 +181,23 @@ export class LiveClock {
     if (!mayBeMoved) this.probe.close();
     const wellFromMs = performance.now() + WELL_MS;
     while (!over()) {
-      await this.wait(RETRY_MS, over);
+      await this.waiter.until(over, RETRY_MS);
       if (performance.now() > wellFromMs) playback.forgetNews();
-      if (!mayBeMoved || over()) continue;
-      let present: boolean | undefined;
-      const asking = this.probe.list('pulse').then(
-        (devices) => (present = devices?.some(({ name }) => name === device.name) ?? true),
-        () => (present = true),
-      );
-      await this.wait(Infinity, () => present !== undefined || over());
-      if (present === false) throw lossOf(device);
-      if (present === undefined) await (this.probe.close(), asking);
+      if (mayBeMoved && !over() && (await this.hasGone(device, over))) throw lossOf(device);
     }
     if (card.lost) throw lossOf(device);
+  }
+
+  /** Does not wait for the answer once the stream is `over`. */
+  private async hasGone({ api, name }: Device, over: () => boolean): Promise<boolean> {
+    let gone: boolean | undefined;
+    const asking = this.probe.list(api).then(
+      (devices) => (gone = !devices?.some((device) => device.name === name)),
+      () => (gone = false),
+    );
+    await this.waiter.until(() => gone !== undefined || over());
+    if (gone === undefined) this.probe.close();
+    return asking;
   }
 
   private showAbsent(error: unknown): void {

@@ -57,6 +57,8 @@ export class EngineProcess implements EngineLink {
       serialization: 'advanced',
       // A small young generation keeps both memory and each collection small.
       execArgv: ['--max-semi-space-size=4'],
+      // Otherwise glibc keeps for good most of what loading has freed.
+      env: { MALLOC_ARENA_MAX: '2', MALLOC_MMAP_THRESHOLD_: '131072', ...process.env },
       // Drivers chatter on standard error, so it is shown only when it may explain a crash.
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });

@@ -23,13 +23,14 @@ describe('the latency plan', () => {
 });
 
 describe('watching a stream', () => {
-  /** The verdicts of ten seconds of ticks on a stream of 2 ms periods. `counts(ms)` gives taken and played. */
+  /** The verdicts of ten seconds on a stream of 2 ms periods. `counts(ms)` gives the periods taken and played. */
   function verdicts(counts) {
-    const watch = new StreamWatch(2, 50, 0);
-    return Array.from({ length: 1000 }, (_, tick) => {
-      watch.nowMs = 10 * tick;
-      [watch.taken, watch.played = watch.taken] = counts(10 * tick).map(Math.floor);
-      return watch.judge();
+    const watch = new StreamWatch(2, 0);
+    return Array.from({ length: 10000 }, (_, ms) => {
+      const [taken, played = taken] = counts(ms).map(Math.floor);
+      Object.assign(watch, { nowMs: ms, taken });
+      while (watch.played < played) watch.count();
+      return ms % 10 === 0 ? watch.judge() : 'well';
     }).filter((verdict) => verdict !== 'well');
   }
 
@@ -40,7 +41,7 @@ describe('watching a stream', () => {
         [],
       );
     assert.deepEqual(
-      verdicts((ms) => [20 * Math.floor(ms / 40)]),
+      verdicts((ms) => [115 * Math.ceil(ms / 230)]),
       [],
     );
     assert.deepEqual(
@@ -51,18 +52,18 @@ describe('watching a stream', () => {
 
   it('counts one dropout for an empty queue, and one for a driver that ran dry', () => {
     assert.deepEqual(
-      verdicts((ms) => [ms / 2, ms / 2 - (ms > 3000 ? 1 : 0)]),
+      verdicts((ms) => [ms / 2, ms / 2 - (ms > 3001 ? 1 : 0)]),
       ['dropout'],
     );
     assert.deepEqual(
-      verdicts((ms) => [ms / 2 - (ms > 3000 ? 40 : 0)]),
+      verdicts((ms) => [Math.min(ms, Math.max(3000, ms - 6)) / 2]),
       ['dropout'],
     );
   });
 
   it('finds a stream that stands still or runs away', () => {
     assert.equal(verdicts((ms) => [Math.min(ms, 3000) / 2]).at(-1), 'stalled');
-    assert.equal(verdicts((ms) => [ms < 3000 ? ms / 2 : 50 * ms])[0], 'racing');
+    assert.equal(verdicts((ms) => [ms < 3000 ? ms / 2 : 1500 + 50 * (ms - 3000)])[0], 'racing');
   });
 });
 

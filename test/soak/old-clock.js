@@ -15,6 +15,8 @@ async function renderAged(ageS) {
   const rig = new Rig({});
   rig.graph.block = (ageS * rig.rateHz) / BLOCK;
   rig.deploy(PATCH);
+  await rig.graph.loaded();
+  for (const id of ['tone', 'orbit']) rig.send(id, { seek: ageS });
   const sound = await rig.render(4);
   await rig.close();
   return sound;

@@ -1,26 +1,13 @@
 // The render thread's way to a dataset: prepared on another thread, once however many units use it.
-import { stat } from 'node:fs/promises';
 import { runJob } from '../io/jobs';
 import { SharedCache, type Lease } from '../io/shared-cache';
 import { parseConfig } from '../parameters';
 import { table, type DatasetValues } from '../tables/dataset';
 import type { Dataset } from './dataset';
-import { filesOf } from './formats';
 import type { run } from './prepare';
+import { stampOf } from './stamp';
 
 const cache = new SharedCache<Dataset>();
-
-/** Changes when one of the set's files does. Why a file cannot be read is for the job to say. */
-export async function stampOf(path: string): Promise<string> {
-  const stampOfFile = (file: string): Promise<string> =>
-    stat(file).then(({ size, mtimeMs, ctimeMs }) => `${size} ${mtimeMs} ${ctimeMs}`, String);
-  return (
-    await filesOf(path).then(
-      (files) => Promise.all(files.map(stampOfFile)),
-      (): string[] => [],
-    )
-  ).join();
-}
 
 /** Values left out take their defaults, so `{}` is the bundled KEMAR. */
 export function acquireDataset(

@@ -1,4 +1,4 @@
-// What `binaural inspect`, the dialog and the `loaded` event say about a set. This file also runs in the browser.
+// What `binaural inspect`, the dialog and the `loaded` event say about a set.
 
 export const REPORT_VERSION = 1;
 
@@ -35,7 +35,7 @@ export interface DatasetReport {
   attributes: Record<string, string>;
 }
 
-const degrees = (angleDeg: number): string => `${Math.round(angleDeg) + 0}°`;
+const degrees = (angleDeg: number): string => `${Math.round(angleDeg)}°`.replace('-', '−');
 
 /** The report's facts in words, as labels and values. */
 export function describeReport(report: DatasetReport): [label: string, text: string][] {

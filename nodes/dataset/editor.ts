@@ -1,5 +1,6 @@
 import { table } from '../../engine/tables/dataset';
 import { definitionOf } from '../editor/definition';
+import { DatasetPanel } from './browser/panel';
 
 RED.nodes.registerType(
   'hrtf-dataset',
@@ -7,5 +8,6 @@ RED.nodes.registerType(
     paletteLabel: 'dataset',
     icon: 'hrtf-dataset.svg',
     label: ({ file }) => (typeof file === 'string' && file.split(/[\\/]/).filter(Boolean).pop()) || 'KEMAR',
+    prepare: (dialog) => new DatasetPanel(dialog),
   }),
 );

@@ -128,11 +128,9 @@ export class AnechoicShaper {
     if (!bass && !trim) return excerpt.spectra.map(signalOf);
     const centre = this.centreOf(excerpt);
     const wanted = trim ? this.alignedCentre : centre;
-    return excerpt.spectra.map((spectrum) => {
-      applyFilter(spectrum, this.phaseCorrection, centre - wanted);
-      if (bass) extendBass(spectrum, this.edgeBin, wanted);
-      return signalOf(spectrum);
-    });
+    for (const spectrum of excerpt.spectra) applyFilter(spectrum, this.phaseCorrection, centre - wanted);
+    if (bass) extendBass(excerpt.spectra, this.rateHz, this.edgeBin, wanted);
+    return excerpt.spectra.map(signalOf);
   }
 
   private cut(whole: Float64Array, taps: number): Float64Array {

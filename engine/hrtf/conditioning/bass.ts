@@ -34,21 +34,33 @@ export function findBassEdge(pairs: { spectra: Spectrum[]; x: number; y: number 
   return bins[misfitsS.findIndex((misfitS) => misfitS <= Math.max(MAX_MISFIT_S, 1.5 * Math.min(...misfitsS)))];
 }
 
+/** A null that happens to lie on the edge must not take the bass with it. */
+function magnitudeAtEdge({ re, im }: Spectrum, edgeBin: number): number {
+  const above = Math.sqrt(
+    (energyOf(re.subarray(edgeBin, 2 * edgeBin)) + energyOf(im.subarray(edgeBin, 2 * edgeBin))) / edgeBin,
+  );
+  return Math.max(Math.hypot(re[edgeBin], im[edgeBin]), 0.7 * above);
+}
+
 /**
- * Holds the magnitude and the phase delay that the spectrum has at the edge, down to 0 Hz. That keeps the pair's ITD.
- * @param nearSamples The arrival, to within a millisecond, which tells the number of turns in the phase.
+ * Holds the phase delay that each ear has at the edge, down to 0 Hz, which keeps the pair's ITD. The magnitudes hold
+ * too, except that from an edge above 300 Hz they first draw together, as a sphere's do.
+ * @param nearSamples Roughly the arrival, which tells the number of turns in the phase.
  */
-export function extendBass({ re, im }: Spectrum, edgeBin: number, nearSamples: number): void {
-  const size = 2 * (re.length - 1);
-  // A null that happens to lie on the edge must not take the bass with it.
-  const [realAbove, imaginaryAbove] = [re, im].map((part) => part.subarray(edgeBin, 2 * edgeBin));
-  const above = Math.sqrt((energyOf(realAbove) + energyOf(imaginaryAbove)) / edgeBin);
-  const magnitude = Math.max(Math.hypot(re[edgeBin], im[edgeBin]), 0.7 * above);
+export function extendBass(pair: Spectrum[], rateHz: number, edgeBin: number, nearSamples: number): void {
+  const size = 2 * (pair[0].re.length - 1);
+  const flatBin = Math.round((BASS_EDGE_HZ * size) / rateHz);
+  const magnitudes = pair.map((spectrum) => magnitudeAtEdge(spectrum, edgeBin));
+  const mean = Math.sqrt(magnitudes[0] * magnitudes[1]);
   const expected = (-2 * Math.PI * edgeBin * nearSamples) / size;
-  const phase = expected + wrapRadians(Math.atan2(im[edgeBin], re[edgeBin]) - expected);
-  for (let bin = 0; bin < edgeBin; bin++) {
-    re[bin] = magnitude * Math.cos((phase * bin) / edgeBin);
-    im[bin] = magnitude * Math.sin((phase * bin) / edgeBin);
+  for (const [ear, { re, im }] of pair.entries()) {
+    const phase = expected + wrapRadians(Math.atan2(im[edgeBin], re[edgeBin]) - expected);
+    for (let bin = 0; bin < edgeBin; bin++) {
+      const ownShare = (Math.max(bin, flatBin) / edgeBin) ** 2;
+      const magnitude = magnitudes[ear] ** ownShare * mean ** (1 - ownShare);
+      re[bin] = magnitude * Math.cos((phase * bin) / edgeBin);
+      im[bin] = magnitude * Math.sin((phase * bin) / edgeBin);
+    }
   }
 }
 

@@ -1,0 +1,35 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { describeReport, type DatasetReport } from '../../engine/hrtf/report';
+
+const RATE_HZ = 48000;
+const LABEL_WIDTH = 12;
+
+/** A file's text must not be able to move the cursor or to start a line of its own. */
+const printable = (text: string): string => text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, ' ');
+
+function textOf(report: DatasetReport): string {
+  const repairs = report.repairs.map((repair) => (report.warnings.includes(repair) ? `Warning: ${repair}` : repair));
+  const rows = [
+    ['Dataset', report.name],
+    ...describeReport(report),
+    ...(repairs.length > 0 ? repairs : ['none']).map((repair, at) => [at === 0 ? 'Repairs' : '', repair]),
+  ];
+  return rows.map(([label, text]) => label.padEnd(LABEL_WIDTH) + printable(text)).join('\n');
+}
+
+async function run(path: string | undefined, { json }: { json?: boolean }): Promise<void> {
+  // Loaded only now, so that the other commands start without it.
+  const { acquireDataset } = await import('../../engine/hrtf/datasets.js');
+  const { report } = await acquireDataset({ file: path ? resolve(path) : '' }, RATE_HZ).ready;
+  console.log(json ? JSON.stringify(report, null, 2) : textOf(report));
+}
+
+export function add(program: Command): void {
+  program
+    .command('inspect')
+    .description('describe a dataset: convention, directions, coverage, rate, taps, licence and repairs')
+    .argument('[dataset]', 'a SOFA file, a Csound .dat file or an MIT compact folder (default: the bundled KEMAR)')
+    .option('--json', 'print JSON, with all the attributes of the file')
+    .action(run);
+}

@@ -20,10 +20,11 @@ export class Dialog {
   ) {
     this.form = this.field('name').closest('.hrtf-form');
     // A flow written by hand may leave properties out, and means their defaults.
+    node.name ??= '';
     for (const [name, parameter] of Object.entries(table.parameters)) {
-      if (node[name] !== undefined || parameter.kind === 'device') continue;
+      if (node[name] !== undefined && node[name] !== null) continue;
       node[name] = parameter.default ?? '';
-      this.set(name, node[name]);
+      if (parameter.kind !== 'device') this.set(name, node[name]);
     }
   }
 

@@ -7,8 +7,8 @@ import { WebSocketServer, type WebSocket } from 'ws';
 import { Fault } from '../../engine/fault';
 import { STREAM_LEASE_MS } from './protocol';
 
-const STREAM_URL = /\/binaural\/stream(?:\?ticket=([\w-]*))?(?:[?&]|$)/;
-const TICKET_LIFE_MS = 15_000;
+const STREAM_URL = /\/binaural\/stream(?:$|\?(?:ticket=([^&]*))?)/;
+const LIFETIMES = { unusedMs: 15_000, leaseMs: STREAM_LEASE_MS };
 /** Open streams and unused tickets together. */
 const MAX_TICKETS = 256;
 const MAX_BUFFERED_BYTES = 1 << 20;
@@ -42,7 +42,10 @@ export class Streams {
   private readonly tickets = new Map<string, Ticket>();
   private readonly sockets = new WebSocketServer({ noServer: true, maxPayload: 64, clientTracking: false });
 
-  constructor(server: Server | undefined) {
+  constructor(
+    server: Server | undefined,
+    private readonly lifetimes = LIFETIMES,
+  ) {
     server?.on('upgrade', (request, socket, head) => this.upgrade(request, socket, head));
   }
 
@@ -52,7 +55,7 @@ export class Streams {
       throw new Fault('too many streams', `${MAX_TICKETS} streams are open already. Close some editor tabs.`);
     }
     const key = randomBytes(24).toString('base64url');
-    this.tickets.set(key, { feed, expiry: this.expire(key, TICKET_LIFE_MS) });
+    this.tickets.set(key, { feed, expiry: this.expire(key, this.lifetimes.unusedMs) });
     return key;
   }
 
@@ -83,7 +86,7 @@ export class Streams {
     }
     this.sockets.handleUpgrade(request, connection, head, (socket) => {
       clearTimeout(ticket.expiry);
-      Object.assign(ticket, { socket, expiry: this.expire(key, STREAM_LEASE_MS) });
+      Object.assign(ticket, { socket, expiry: this.expire(key, this.lifetimes.leaseMs) });
       const stop = ticket.feed(new Stream(socket));
       socket.on('error', () => socket.terminate());
       socket.on('close', () => {

@@ -1,15 +1,19 @@
 const { chromium } = require('playwright-core');
 const { which } = require('./needs');
 
+/** A name for this machine's loopback address that a browser does not count as a secure context. */
+const PLAIN_HOST = 'studio.test';
+
 /** Headless Chromium from the PATH, kept off the network. Tests that use it need 'chromium'. */
 function launchBrowser() {
   const args = ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--disable-component-update'];
+  args.push('--no-proxy-server', `--host-resolver-rules=MAP ${PLAIN_HOST} 127.0.0.1`);
   return chromium.launch({ executablePath: which('chromium'), args });
 }
 
-/** A new page whose console errors and uncaught exceptions collect in `page.errors`. */
-async function openPage(browser, url, viewport = { width: 1400, height: 900 }) {
-  const page = await browser.newPage({ viewport });
+/** A new page whose console errors and uncaught exceptions collect in `page.errors`. `options` are Playwright's. */
+async function openPage(browser, url, viewport = { width: 1400, height: 900 }, options = {}) {
+  const page = await browser.newPage({ viewport, ...options });
   page.errors = [];
   page.on('pageerror', (error) => page.errors.push(error.stack));
   page.on('console', (message) => {
@@ -19,24 +23,56 @@ async function openPage(browser, url, viewport = { width: 1400, height: 900 }) {
   return page;
 }
 
-/** The editor of a `NodeRed`, with its flows loaded. */
-async function openEditor(browser, nodeRed, viewport) {
-  const page = await openPage(browser, `${nodeRed.url}/`, viewport);
+/** The editor of a `NodeRed`, with its flows loaded. Besides Playwright's options, a `token` logs in. */
+async function openEditor(browser, nodeRed, viewport, { token, ...options } = {}) {
+  const page = await openPage(browser, `${nodeRed.url}/${token ? `?access_token=${token}` : ''}`, viewport, options);
   await page.waitForSelector('.red-ui-palette-node[data-palette-type="hrtf-output"]', { state: 'attached' });
   await page.waitForSelector('#red-ui-loading-progress', { state: 'hidden' });
   return page;
 }
 
 async function openDialog(page, id) {
-  await page.evaluate((nodeId) => RED.editor.edit(RED.nodes.node(nodeId)), id);
+  await page.evaluate((nodeId) => {
+    const node = RED.nodes.node(nodeId);
+    if (node._def.category === 'config') RED.editor.editConfig('', node.type, node.id);
+    else RED.editor.edit(node);
+  }, id);
   await page.waitForSelector('.red-ui-tray .hrtf-form');
   await page.waitForFunction(() => $('.red-ui-tray').last().css('right') === '0px');
 }
 
 /** `button` is 'ok' or 'cancel'. */
 async function closeDialog(page, button = 'ok') {
-  await page.click(`#node-dialog-${button}`);
+  await page.click(`#node-dialog-${button}, #node-config-dialog-${button}`);
   await page.waitForSelector('.red-ui-tray', { state: 'detached' });
 }
 
-module.exports = { launchBrowser, openPage, openEditor, openDialog, closeDialog };
+async function showSidebar(page) {
+  await page.evaluate(() => RED.actions.invoke('binaural:show-sidebar'));
+  await page.waitForSelector('.hrtf-engine-load:not(:empty)');
+}
+
+/** From now on, `heard()` gives the last 8192 frames that the page has sent to its loudspeakers. */
+async function eavesdrop(page) {
+  await page.evaluate(() => {
+    const { connect } = AudioNode.prototype;
+    AudioNode.prototype.connect = function (target, ...rest) {
+      if (target instanceof AudioDestinationNode) {
+        const splitter = connect.call(this, new ChannelSplitterNode(this.context));
+        window.ears = [0, 1].map((ear) => splitter.connect(new AnalyserNode(this.context, { fftSize: 8192 }), ear));
+      }
+      return connect.call(this, target, ...rest);
+    };
+  });
+  return async function heard() {
+    const { samples, rateHz } = await page.evaluate(() => {
+      const taken = [new Float32Array(8192), new Float32Array(8192)];
+      const context = window.ears?.[0].context;
+      if (context?.state === 'running') window.ears.forEach((ear, index) => ear.getFloatTimeDomainData(taken[index]));
+      return { samples: taken, rateHz: context?.sampleRate };
+    });
+    return { left: samples[0], right: samples[1], rateHz };
+  };
+}
+
+module.exports = { PLAIN_HOST, launchBrowser, openPage, openEditor, openDialog, closeDialog, showSidebar, eavesdrop };

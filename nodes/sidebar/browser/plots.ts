@@ -6,7 +6,7 @@ import { fixed } from './format';
 
 const FLOOR_DB = -120;
 /** Room for the labels, in CSS pixels. */
-const GUTTER = { left: 30, bottom: 15 };
+const GUTTER = { left: 33, bottom: 15 };
 const TICKS_HZ = [100, 300, 1000, 3000, 10000];
 /** The share of each new column in the spectrum's running mean. */
 const SMOOTHING = 0.12;

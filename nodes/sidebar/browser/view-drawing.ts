@@ -72,7 +72,7 @@ export class ViewDrawing {
     context.textAlign = 'left';
     context.fillText(this.view === 'top' ? 'Top' : 'Side', 2, 8);
     context.textAlign = 'right';
-    if (stage.hasDistances) context.fillText(`ring ${stage.frame.rangeM} m`, size - 2, size - 7);
+    if (stage.hasDistances) context.fillText(`r = ${stage.frame.rangeM} m`, size - 2, 8);
   }
 
   /** Drawn with the nose to the right, then turned. */

@@ -45,8 +45,9 @@ function itdLines({ dataset, itd }: Evaluation): string[] {
 }
 
 function headLines({ radiusCm, onsetRadiusCm, factorRadiusCm, scaleFactors }: HeadFit): string[] {
+  const byOnsets = onsetRadiusCm === null ? 'the onsets give none' : `${fixed(onsetRadiusCm, 1)} cm for the onsets`;
   return [
-    `Best-fitting radius: ${fixed(radiusCm, 1)} cm for the ITD below 1500 Hz, ${fixed(onsetRadiusCm, 1)} cm for the onsets.`,
+    `Best-fitting radius: ${fixed(radiusCm, 1)} cm for the ITD below 1500 Hz; ${byOnsets}.`,
     `Measured ITD over Woodworth's for ${fixed(factorRadiusCm, 1)} cm:`,
     ...table([
       ['Hz', ...scaleFactors.map(({ frequencyHz }) => fixed(frequencyHz))],
@@ -66,7 +67,7 @@ function allPassLines({ thresholdUs, directions, unclearStarts, audible, worst }
   return [
     `Dropping them changes the ITD by over ${thresholdUs} µs in ${audible.length} of ${directions} directions.`,
     ...(unclearStarts > 0
-      ? [`In ${unclearStarts} directions noise hides where a response starts, so the figure there is in doubt.`]
+      ? [`In ${unclearStarts} directions noise or ringing hides where a response starts, so the figure there is in doubt.`]
       : []),
     ...(listed.length > 0 ? table([['', 'azimuth', 'elevation', 'µs'], ...rows]) : []),
     ...(audible.length > listed.length ? [`--json lists the other ${audible.length - listed.length}.`] : []),

@@ -20,8 +20,8 @@ export interface ScaleFactor {
 export interface HeadFit {
   /** The radius at which plain Woodworth has the least total error in low-frequency ITD. */
   radiusCm: number;
-  /** The same for the difference in onsets, which is nearer to the head's true size. */
-  onsetRadiusCm: number;
+  /** The same for the difference in onsets, which is nearer to the head's true size. Null when noise hides them. */
+  onsetRadiusCm: number | null;
   /** The radius that the factors apply to. */
   factorRadiusCm: number;
   scaleFactors: ScaleFactor[];
@@ -50,9 +50,10 @@ export function fitHead(dataset: Dataset, indices: readonly number[], measuredUs
       const frequencyHz = (step + 1) * stepHz;
       return { frequencyHz, factor: factorAt(frequencyHz) };
     });
+  const [radiusCm, onsetRadiusCm] = [measuredUs, onsetsUs].map((itdsUs) => bestRadiusCm(usPerCm, itdsUs));
   return {
-    radiusCm: bestRadiusCm(usPerCm, measuredUs),
-    onsetRadiusCm: bestRadiusCm(usPerCm, onsetsUs),
+    radiusCm,
+    onsetRadiusCm: onsetRadiusCm > radiusCm / 2 && onsetRadiusCm < 2 * radiusCm ? onsetRadiusCm : null,
     factorRadiusCm: 100 * DEFAULT_HEAD_RADIUS_M,
     scaleFactors: factorsEvery(PAPER_BIN_HZ),
     curve: factorsEvery(CURVE_STEP_HZ),

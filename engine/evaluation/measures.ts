@@ -42,7 +42,7 @@ export function spectralDistanceDb(
   rateHz: number,
   bandHz: readonly number[],
 ): number {
-  const size = nextPowerOfTwo(Math.max(a.length, b.length, rateHz / 50));
+  const size = nextPowerOfTwo(Math.max(a.length, b.length, rateHz / 12));
   const [first, last] = bandHz.map((frequencyHz) => Math.round((frequencyHz * size) / rateHz));
   const [levelsA, levelsB] = [a, b].map((response) => {
     const magnitudes = magnitudesOf(spectrumOf(response, size)).subarray(first, last + 1);
@@ -60,14 +60,17 @@ export function energyShares(pair: Pair, rateHz: number): (lowHz: number, highHz
   const [from, to] = MOTION_WINDOW_S.map((timeS) => Math.round(timeS * rateHz));
   const size = nextPowerOfTwo(to - from);
   const taper = (TUKEY_ALPHA * (to - from - 1)) / 2;
-  const [left, right] = pair.map((ear) => {
-    const windowed = Float64Array.from(
-      ear.subarray(from, to),
-      (sample, n) => sample * raisedCosine(Math.min(1, n / taper, (to - from - 1 - n) / taper)) ** 2,
-    );
-    return magnitudesOf(spectrumOf(windowed, size));
-  });
-  const power = left.map((magnitude, bin) => magnitude ** 2 + right[bin] ** 2);
+  const power = new Float64Array(size / 2 + 1);
+  for (const ear of pair) {
+    const stretch = new Float64Array(ear.subarray(from, to));
+    for (let n = 0; n < taper; n++) {
+      const weight = raisedCosine(n / taper) ** 2;
+      stretch[n] *= weight;
+      stretch[stretch.length - 1 - n] *= weight;
+    }
+    const { re, im } = spectrumOf(stretch, size);
+    for (let bin = 0; bin < power.length; bin++) power[bin] += re[bin] * re[bin] + im[bin] * im[bin];
+  }
   const binOf = (frequencyHz: number): number => Math.ceil((frequencyHz * size) / rateHz);
   const between = (lowHz: number, highHz: number): number =>
     power.subarray(binOf(lowHz), binOf(highHz)).reduce((total, value) => total + value, 0);

@@ -5,10 +5,9 @@ const { allPassItdSamples } = require('../../dist/engine/hrtf/decomposition/audi
 const { allPassDelayOf, decompose, recompose } = require('../../dist/engine/hrtf/decomposition/decompose');
 const { applyForm } = require('../../dist/engine/hrtf/decomposition/forms');
 const { prepareDataset } = require('../../dist/engine/hrtf/prepare');
-const { assertNear, db, noise, rms, samplesOf, THIRD_OCTAVES_HZ, thirdOctaves } = require('../support/signals');
-const { convolve, RAW, scipy } = require('./support');
+const { assertNear, noise, samplesOf, THIRD_OCTAVES_HZ, thirdOctaves } = require('../support/signals');
+const { convolve, differenceDb, RAW, scipy } = require('./support');
 
-const differenceDb = (actual, expected) => db(rms(actual.map((x, n) => x - (expected[n] ?? 0))) / rms(expected));
 const zeroPair = (radius, angle) => [1, -2 * radius * Math.cos(angle), radius ** 2];
 
 /** Five samples of delay, a zero inside the unit circle, and outside it a real zero and a pair. */

@@ -2,8 +2,11 @@ const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
 const { join } = require('node:path');
 const { needs } = require('../support/needs');
+const { db, rms } = require('../support/signals');
 
 const RAW = { level: false, equalise: false, bass: false, trim: false };
+
+const differenceDb = (actual, expected) => db(rms(actual.map((x, n) => x - (expected[n] ?? 0))) / rms(expected));
 
 function convolve(a, b) {
   const result = Array(a.length + b.length - 1).fill(0);
@@ -20,4 +23,4 @@ function scipy(context, name, input) {
   return JSON.parse(stdout);
 }
 
-module.exports = { RAW, convolve, scipy };
+module.exports = { RAW, convolve, differenceDb, scipy };

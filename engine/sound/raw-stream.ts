@@ -36,23 +36,27 @@ class RawFeed extends ResampledFeed {
   queuedBytes = 0;
   private readonly pieces: Piece[] = [];
   private waitBlocks: number;
+  /** Enough silence to bring the last sample out of the filter, and to finish its block. */
+  private readonly tailFrames: number;
   /** The pieces have run out, and silence has been written after them. */
   private dry = false;
 
   constructor(
     private readonly stream: RawStream,
-    private readonly rateHz: number,
+    rateHz: number,
   ) {
     const arena = new Arena();
     const { downmix, format } = stream;
-    const capacityFrames = Math.ceil((2 * AHEAD_FRAMES * format.rate) / rateHz) + 4 * DECODE_FRAMES;
+    const capacityFrames = Math.ceil((2 * AHEAD_FRAMES * format.rate) / rateHz) + 2 * DECODE_FRAMES;
     super(arena, new Resampler(arena, downmix.channelCount, format.rate, rateHz, { capacityFrames }));
+    this.tailFrames = this.resampler.reach + Math.ceil((BLOCK_FRAMES * format.rate) / rateHz);
     this.waitBlocks = Math.ceil((PRE_ROLL_S * rateHz) / BLOCK_FRAMES);
   }
 
   push(piece: Piece): void {
     this.pieces.push(piece);
     this.queuedBytes += piece.end - piece.offset;
+    this.poll();
   }
 
   next(): boolean {
@@ -60,21 +64,20 @@ class RawFeed extends ResampledFeed {
       this.waitBlocks--;
       return false;
     }
-    if (this.resampler.available >= BLOCK_FRAMES) return this.readBlock();
-    this.ended = this.dry && this.pieces.length === 0;
-    return false;
+    const { resampler } = this;
+    if (resampler.available < BLOCK_FRAMES) {
+      if (this.dry) {
+        this.ended = true;
+        return false;
+      }
+      this.dry = true;
+      resampler.pad(this.tailFrames);
+    }
+    return this.readBlock();
   }
 
   override poll(): void {
-    const { resampler, pieces } = this;
-    while (resampler.available < AHEAD_FRAMES && pieces.length > 0) this.decode(pieces[0]);
-    if (resampler.available >= AHEAD_FRAMES || this.dry || this.waitBlocks > 0) return;
-    this.dry = true;
-    // Enough to bring the last sample out of the filter, and to finish its block.
-    const silence = new Float32Array(
-      resampler.reach + Math.ceil((BLOCK_FRAMES * this.stream.format.rate) / this.rateHz),
-    );
-    resampler.write([silence, silence]);
+    while (this.resampler.available < AHEAD_FRAMES && this.pieces.length > 0) this.decode(this.pieces[0]);
   }
 
   override close(): void {
@@ -126,7 +129,7 @@ export class RawStream extends Sound {
   push(bytes: Bytes, timeS: number): void {
     const { frameBytes } = this.deinterleaver;
     const { feed } = this;
-    const carried = timeS - this.lastPushS > STALE_S && feed?.queuedBytes === 0 ? new Uint8Array(0) : this.rest;
+    const carried = timeS - this.lastPushS > STALE_S && feed?.frame === 0 ? new Uint8Array(0) : this.rest;
     const offset = Math.min(bytes.size, (frameBytes - carried.length) % frameBytes);
     const joined = Buffer.concat([carried, bytes.read(0, offset)]);
     const end = bytes.size - ((bytes.size - offset) % frameBytes);

@@ -100,13 +100,21 @@ export class Resampler {
   /** Takes as many frames as there is room for, from `offset` on, and returns their number. */
   write(chunk: readonly Float32Array[], offset = 0): number {
     const count = Math.min(this.room, chunk[0].length - offset);
+    this.pad(count);
     for (const [channel, { values }] of this.inputs.entries()) {
-      values.copyWithin(0, this.first, this.written);
-      values.set(chunk[channel].subarray(offset, offset + count), this.written - this.first);
+      values.set(chunk[channel].subarray(offset, offset + count), this.written - count);
     }
-    this.written += count - this.first;
-    this.first = 0;
     return count;
+  }
+
+  /** Writes silence, for which there must be room. Allocates nothing. */
+  pad(frames: number): void {
+    const kept = this.written - this.first;
+    for (let channel = 0; channel < this.channelCount; channel++) {
+      this.inputs[channel].values.copyWithin(0, this.first, this.written).fill(0, kept, kept + frames);
+    }
+    this.written = kept + frames;
+    this.first = 0;
   }
 
   /** Gives `count` frames, which must be available. Allocates nothing. */

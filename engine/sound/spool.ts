@@ -1,7 +1,7 @@
 // Buffers as temporary files: a big one would stall the render thread on its way through the engine's channel, and
 // a file can be streamed, handed to ffmpeg, and found again by an engine that has restarted.
 import { randomUUID } from 'node:crypto';
-import { renameSync, rm, writeFileSync } from 'node:fs';
+import { renameSync, rm, rmSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -13,9 +13,18 @@ export const MAX_MESSAGE_BYTES = 2 ** 18;
 const UNCLAIMED_MS = 60000;
 const PRIVATE = { flag: 'wx', mode: 0o600 };
 
-const newPath = (): string => join(tmpdir(), `binaural-buffer-${randomUUID()}`);
+/** What this process has named and not removed yet. */
+const leftovers = new Set<string>();
 
-export const discard = (path: string): void => rm(path, { force: true }, () => {});
+process.once('exit', () => leftovers.forEach((path) => rmSync(path, { force: true })));
+
+function newPath(): string {
+  const path = join(tmpdir(), `binaural-buffer-${randomUUID()}`);
+  leftovers.add(path);
+  return path;
+}
+
+export const discard = (path: string): void => rm(path, { force: true }, () => leftovers.delete(path));
 
 function unwritable(path: string, error: unknown): Fault {
   discard(path);
@@ -42,6 +51,7 @@ export function claim(path: string): string | null {
     renameSync(path, claimed);
     return claimed;
   } catch {
+    leftovers.delete(claimed);
     return null;
   }
 }

@@ -143,7 +143,11 @@ export default class Source extends Unit<SourceValues> {
     const { transport } = this;
     const overlaps = this.values.retrigger === 'overlap';
     this.clear(overlaps);
-    this.load(origin, (sound) => this.begin(sound), () => overlaps || transport.silence());
+    this.load(
+      origin,
+      (sound) => this.begin(sound),
+      () => overlaps || transport.silence(),
+    );
   }
 
   /** Follows a change in how the recording is to be played, or in its file. */

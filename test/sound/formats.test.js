@@ -57,7 +57,12 @@ describe('sound formats', () => {
     await fc.assert(property, { seed: 1, numRuns: 60 });
   });
 
-  for (const [writer, length] of [['ffmpeg', 0xffffffff], ['espeak', 0x7ffff000], ['arecord', 0x80000000], ['a recorder that was killed', 0]]) {
+  for (const [writer, length] of [
+    ['ffmpeg', 0xffffffff],
+    ['espeak', 0x7ffff000],
+    ['arecord', 0x80000000],
+    ['a recorder that was killed', 0],
+  ]) {
     it(`reads a WAV whose length was left open by ${writer}`, async () => {
       const channels = [samplesOf(noise(), 500)];
       const bytes = wavBytes(channels);
@@ -159,7 +164,9 @@ describe('sound formats', () => {
     function independently(path) {
       if (/adpcm/.test(path)) return bySox(path);
       // ffmpeg takes RIFX for little-endian, and refuses odd depths.
-      return /-be|RIFX|\d\dbit(-extra)?\.wav$|-5bit/.test(path) && /scipy|RIFX/.test(path) ? bySciPy(path) : byFfmpeg(path);
+      return /-be|RIFX|\d\dbit(-extra)?\.wav$|-5bit/.test(path) && /scipy|RIFX/.test(path)
+        ? bySciPy(path)
+        : byFfmpeg(path);
     }
 
     for (const folder of ['scipy', 'wavefile', 'aiff', 'flac']) {
@@ -169,7 +176,10 @@ describe('sound formats', () => {
         for (const file of names.map((name) => join(root, folder, name))) {
           const decoded = await decodeSound(file);
           assert.doesNotThrow(() => assertSame(decoded, independently(file), 1e-7), file);
-          const loudest = Math.max(0, decoded.channels.findIndex((samples) => peak(samples) > 0));
+          const loudest = Math.max(
+            0,
+            decoded.channels.findIndex((samples) => peak(samples) > 0),
+          );
           const rig = rigOf({ signal: 'file', file, channel: loudest + 1 });
           const durationS = decoded.channels[0].length / decoded.rateHz;
           const { left } = await rig.render(durationS);

@@ -58,7 +58,8 @@ function errorDb(samples, expected) {
 }
 
 /** The first frame at which the samples differ from a function of the frame; −1 if they never do. */
-const firstDifference = (samples, expected) => samples.findIndex((sample, frame) => sample !== Math.fround(expected(frame)));
+const firstDifference = (samples, expected) =>
+  samples.findIndex((sample, frame) => sample !== Math.fround(expected(frame)));
 
 function joined(...sounds) {
   const ear = (side) => new Float32Array(Buffer.concat(sounds.map((sound) => Buffer.from(sound[side].buffer))).buffer);

@@ -1,6 +1,6 @@
 import type { Floats } from '../../dsp/heap';
 import { BLOCK_FRAMES } from '../../protocol';
-import type { Generator } from './generator';
+import type { Clock, Generator } from './generator';
 
 const ORDER = 16;
 /** A dying response is cut off here, long before it becomes denormal. */
@@ -23,7 +23,7 @@ export class Lowpass implements Generator {
     }
   }
 
-  fill(block: Floats, clock: { readonly frame: number }): void {
+  fill(block: Floats, clock: Clock): void {
     this.input.fill(block, clock);
     const { values } = block;
     const { sections } = this;

@@ -1,46 +1,55 @@
 import type { Arena, Floats } from '../../dsp/heap';
-import { LEVEL, type Generator } from './generator';
+import { onePoleBank, whiteNoise } from '../../dsp/kernels';
+import { LEVEL, type Clock, type Generator } from './generator';
 
 /** Uniform noise has an RMS of its peak over √3. */
 const WHITE_PEAK = LEVEL * Math.sqrt(3);
 
+/** Spreads neighbouring numbers far apart. */
+function scramble(number: number): number {
+  const mixed = Math.imul(number ^ (number >>> 15), 0x2c1b3c6d);
+  return Math.imul(mixed ^ (mixed >>> 12), 0x297a2d39);
+}
+
+/** Each sample depends only on the seed and its frame, so a seek or a restart finds the same noise. */
 export class WhiteNoise implements Generator {
+  private readonly key: number;
+  private readonly salt: number;
+
   constructor(
-    private state: number,
+    seed: number,
     private readonly peak = WHITE_PEAK,
   ) {
-    this.state = Math.imul(state ^ 0x5bd1e995, 0x9e3779b9) | 1;
+    this.key = scramble(seed + 1);
+    this.salt = scramble(this.key + 1);
   }
 
-  fill({ values }: Floats, _clock: { readonly frame: number }): void {
-    let { state } = this;
-    for (let n = 0; n < values.length; n++) {
-      state ^= state << 13;
-      state ^= state >>> 17;
-      state ^= state << 5;
-      values[n] = (state * this.peak) / 2 ** 31;
-    }
-    this.state = state;
+  fill(block: Floats, { frame }: Clock): void {
+    // The kernel counts in 32 bits, which last about a day. Each new round gets another salt.
+    const salt = this.salt ^ Math.imul((frame / 2 ** 32) | 0, 0x9e3779b9);
+    whiteNoise(block.address, frame | 0, this.key, salt, this.peak);
   }
 }
 
-const POLES = [0.99886, 0.99332, 0.969, 0.8665, 0.55, -0.7616, 0, 0.01];
-const GAINS = [0.0555179, 0.0750759, 0.153852, 0.3104856, 0.5329522, -0.016898, -11.0564, 11.5926].map((g) => g / 3.05);
+/**
+ * A least-squares fit to −3 dB an octave, within 0.06 dB from 1/4800 of the sample rate to 0.49 of it. The gains keep
+ * the RMS of white noise as it is.
+ */
+const PINK_POLES = [0.999292, 0.996811, 0.989442, 0.966018, 0.893436, 0.688779, 0.244441, -0.544283];
+const PINK_GAINS = [0.013184, 0.013333, 0.022336, 0.039588, 0.07045, 0.125509, 0.2633, -0.019436];
 
-export class PinkNoise extends WhiteNoise {
-  private readonly states = new Float64Array(8);
+export class PinkNoise implements Generator {
+  private readonly white: WhiteNoise;
+  private readonly bank: Floats;
 
-  constructor(seed: number, _arena: Arena) {
-    super(seed);
+  constructor(seed: number, arena: Arena) {
+    this.white = new WhiteNoise(seed);
+    this.bank = arena.floats(3 * PINK_POLES.length);
+    this.bank.values.set([...PINK_POLES, ...PINK_GAINS]);
   }
 
-  override fill(block: Floats, clock: { readonly frame: number }): void {
-    super.fill(block, clock);
-    const { values } = block;
-    for (let n = 0; n < values.length; n++) {
-      let sum = 0;
-      for (let k = 0; k < 8; k++) sum += this.states[k] = this.states[k] * POLES[k] + values[n] * GAINS[k];
-      values[n] = sum;
-    }
+  fill(block: Floats, clock: Clock): void {
+    this.white.fill(block, clock);
+    onePoleBank(block.address, this.bank.address);
   }
 }

@@ -1,7 +1,7 @@
 import type { Floats } from '../../dsp/heap';
 import { raisedCosine } from '../../dsp/windows';
 import { BLOCK_FRAMES } from '../../protocol';
-import type { Generator } from './generator';
+import type { Clock, Generator } from './generator';
 
 /** At the other generators' RMS, clicks this short would clip. */
 const CLICK_PEAK = 0.5;
@@ -10,7 +10,7 @@ const CLICK_PEAK = 0.5;
 export class Clicks implements Generator {
   constructor(private readonly intervalFrames: number) {}
 
-  fill({ values }: Floats, { frame }: { readonly frame: number }): void {
+  fill({ values }: Floats, { frame }: Clock): void {
     values.fill(0);
     for (let click = Math.floor(frame / this.intervalFrames); ; click++) {
       const offset = Math.round(click * this.intervalFrames) - frame;
@@ -35,7 +35,7 @@ export class Bursts implements Generator {
     this.rampFrames = Math.min(rampFrames, burstFrames / 2);
   }
 
-  fill(block: Floats, clock: { readonly frame: number }): void {
+  fill(block: Floats, clock: Clock): void {
     this.carrier.fill(block, clock);
     const { values } = block;
     const { burstFrames, periodFrames, rampFrames } = this;

@@ -1,16 +1,16 @@
 import type { Arena, Floats } from '../../dsp/heap';
 import { BLOCK_FRAMES } from '../../protocol';
-import type { Generator } from './generator';
+import type { Clock, Generator } from './generator';
 import { PinkNoise, WhiteNoise } from './noise';
 
-const BED_GAIN = 1.15;
+const BED_GAIN = 1.05;
 /** The bed loses its rumble below this. */
 const BED_CORNER_HZ = 160;
-const DROPS_PER_S = 160;
+const DROPS_PER_S = 360;
 const MAX_DROPS = 16;
-const LOWEST_DROP_HZ = 900;
-const DROP_OCTAVES = 3.6;
-const LOUDEST_DROP = 0.3;
+const LOWEST_DROP_HZ = 1000;
+const DROP_OCTAVES = 3.5;
+const LOUDEST_DROP = 0.25;
 /** A drop is let go at this amplitude, far under the bed. */
 const SILENT_DROP = 1e-3;
 
@@ -61,7 +61,7 @@ export class Rain implements Generator {
     this.throws = arena.floats(BLOCK_FRAMES);
   }
 
-  fill(block: Floats, clock: { readonly frame: number }): void {
+  fill(block: Floats, clock: Clock): void {
     const { values } = block;
     const { drops } = this;
     this.bed.fill(block, clock);
@@ -88,8 +88,8 @@ export class Rain implements Generator {
     const pitchHz = LOWEST_DROP_HZ * Math.exp(Math.LN2 * DROP_OCTAVES * height);
     const size = throws[at + 2] + 0.5;
     const ringCycles = 6 + 8 * throws[at + 3];
-    // Most drops are faint, and high ones fainter.
-    drop.re = LOUDEST_DROP * (0.1 + 0.9 * size * size * size) * (1 - 0.5 * height);
+    // Most drops are faint. High ones are over sooner, and make up for it a little.
+    drop.re = LOUDEST_DROP * (0.1 + 0.9 * size * size) * (1 + 0.2 * height);
     drop.im = 0;
     drop.step = (2 * Math.PI * pitchHz) / rateHz;
     drop.decay = Math.exp(-pitchHz / (ringCycles * rateHz));

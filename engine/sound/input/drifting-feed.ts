@@ -16,6 +16,8 @@ const WINDOW_S = 0.5;
 /** A surplus or shortfall is worked off in this time, but by no more than 3.5 cents of pitch. */
 const SETTLE_S = 5;
 const MAX_DRIFT = 0.002;
+/** The lowest point jumps by a period now and then, which the pitch should not follow at once. */
+const SMOOTHING = 0.25;
 /** A surplus beyond this is left by a stall, and is skipped. */
 const MAX_SURPLUS_S = 0.06;
 const CAPACITY_S = 1;
@@ -70,7 +72,9 @@ export class DriftingFeed extends ResampledFeed {
     const surplusS = this.lowestFrames / this.rateHz - this.marginS;
     this.windowBlocks = 0;
     this.marginS = Math.max(MIN_MARGIN_S, this.marginS - MARGIN_DECAY * WINDOW_S);
-    if (surplusS > MAX_SURPLUS_S) this.starving = true;
-    else this.resampler.speed = 1 + Math.max(-MAX_DRIFT, Math.min(surplusS / SETTLE_S, MAX_DRIFT));
+    this.starving ||= surplusS > MAX_SURPLUS_S;
+    if (this.starving) return;
+    const wanted = 1 + Math.max(-MAX_DRIFT, Math.min(surplusS / SETTLE_S, MAX_DRIFT));
+    this.resampler.speed += SMOOTHING * (wanted - this.resampler.speed);
   }
 }

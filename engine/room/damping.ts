@@ -1,4 +1,5 @@
 // The loss that sound suffers in a room over a stretch of time: one gain for the lows, and one for the highs.
+import { biquadOf, type Biquad } from '../headphones/biquad';
 import { BLOCK_FRAMES } from '../protocol';
 import { decayOver, type Rt60 } from './shoebox';
 
@@ -11,21 +12,13 @@ const RUMBLE_HZ = 20;
 /** States are dropped here, long before they become denormal. */
 const FLOOR = 1e-20;
 
-/**
- * b0, b1, b2, a1 and a2 of a Butterworth shelf, H(s) = low · A · (A·s² + √(2A)·s + 1) / (s² + √(2A)·s + A) with
- * A² = high / low. Its gain never leaves the range between the two, so a loop that has it cannot run away.
- */
-export function dampingShelf(timeS: number, { lowS, highS }: Rt60, rateHz: number): number[] {
+/** A Butterworth shelf. Its gain never leaves the range between its two levels, so a loop with it cannot run away. */
+export function dampingShelf(timeS: number, { lowS, highS }: Rt60, rateHz: number): Biquad {
   const [low, high] = [lowS, highS].map((rt60S) => Math.max(decayOver(timeS, rt60S), MIN_GAIN));
-  const a = Math.sqrt(high / low);
-  const k = Math.tan((Math.PI * CROSSOVER_HZ) / rateHz);
-  const bilinear = (square: number, constant: number): number[] => [
-    square + Math.sqrt(2 * a) * k + constant * k * k,
-    2 * (constant * k * k - square),
-    square - Math.sqrt(2 * a) * k + constant * k * k,
-  ];
-  const [a0, a1, a2] = bilinear(1, a);
-  return [...bilinear(a, 1).map((b) => (low * a * b) / a0), a1 / a0, a2 / a0];
+  const gainDb = 20 * Math.log10(high / low);
+  const band = { type: 'high-shelf', frequencyHz: CROSSOVER_HZ, gainDb, q: Math.SQRT1_2 } as const;
+  const [b0, b1, b2, a1, a2] = biquadOf(band, rateHz);
+  return [low * b0, low * b1, low * b2, a1, a2];
 }
 
 /** That shelf for one signal, with a cut below hearing. */

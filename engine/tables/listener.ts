@@ -65,7 +65,7 @@ export const table = {
       min: 5,
       max: 5000,
       unit: 'ms',
-      hint: 'Joins up the steps of a tracker. About the time between its messages.',
+      hint: 'About the time between a tracker’s messages.',
     },
     glide: { kind: 'number', label: 'Move lag', default: 100, min: 5, max: 5000, unit: 'ms' },
     steering: {

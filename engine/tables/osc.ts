@@ -37,7 +37,7 @@ export const table = {
       label: 'Listen to',
       default: 'loopback',
       choices: { loopback: 'this computer only (loopback)', network: 'the whole network' },
-      hint: 'On loopback (127.0.0.1) other devices are not heard. On the network anyone can send: OSC has no password.',
+      hint: 'Loopback hears no other device. The network has no password.',
       fixed: true,
     },
     replyPort: {

@@ -62,10 +62,10 @@ export const table = {
       default: 1.2,
       min: 0,
       max: 100,
-      hint: 'From the middle of the floor to the point that positions count from: the ears, until a listener moves.',
+      hint: 'From the middle of the floor to where positions count from.',
     },
     ...placement,
-    reference: { ...propagation.reference, hint: 'As on the spatialiser. A source with no distance is this far away.' },
+    reference: { ...propagation.reference, hint: 'As on the spatialiser. With no distance, a source is this far.' },
     method: {
       kind: 'choice',
       label: 'Method',

@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { readFileSync } = require('node:fs');
 const { NodeRed } = require('../support/node-red');
 const { sleep } = require('../support/wait');
 const { freeUdpPort, message, openSocket } = require('./packets');
@@ -84,6 +85,21 @@ describe('hrtf-osc in Node-RED', () => {
     await red.untilStatus('one', /loopback/);
     await azimuth(1, 7);
     await arrival('ones', 7);
+  });
+
+  it('opens a port to the network when one of its nodes asks, and closes it again', async () => {
+    const addressOf = () =>
+      readFileSync('/proc/net/udp', 'utf8').match(new RegExp(`(\\w+):0*${port.toString(16)} 0+:`, 'i'))[1];
+    for (const [index, [bind, address]] of [
+      ['network', '00000000'],
+      ['loopback', '0100007F'],
+    ].entries()) {
+      await red.deploy(flow({ bind }), 'nodes');
+      await red.untilStatus('one', new RegExp(bind));
+      if (process.platform === 'linux') assert.equal(addressOf(), address);
+      await azimuth(2, index);
+      await arrival('twos', index);
+    }
   });
 
   it('names a bad setting, and leaves the other nodes listening', async () => {

@@ -18,7 +18,12 @@ export interface Layout {
 const DELIMITERS = [';', '\t', '|', ',', ' '];
 const UNHEADED: Column[] = (['time', 'azimuth', 'elevation'] as const).map((quantity) => ({ quantity, scale: 1 }));
 
-export const isComment = (firstCell: string): boolean => /^(#|\/\/|%)/.test(firstCell);
+/** What a spreadsheet writes for a cell that it cannot work out or fit in, such as #REF!, #N/A or ###. */
+const SPREADSHEET_ERROR = /^#(\S+[!?]|N\/?[A-Z]|#{2,})$/;
+
+export function isComment(cells: string[]): boolean {
+  return /^(#|\/\/|%)/.test(cells[0]) && !(cells.length > 1 && SPREADSHEET_ERROR.test(cells[0]));
+}
 
 /** Makes columns that are lined up with spaces into cells, and lets a quoted cell follow a space. */
 export function prepare(text: string, delimiter: string): string {
@@ -57,7 +62,7 @@ function headed(headings: string[], line: number, delimiter: string): Layout {
 }
 
 function unheaded(rows: string[][], line: number, delimiter: string): Layout {
-  const above = rows.slice(0, line).findLastIndex((cells) => cells.length > 0 && !isComment(cells[0]));
+  const above = rows.slice(0, line).findLastIndex((cells) => cells.length > 0 && !isComment(cells));
   // A row of cells above the numbers is a header that lacks something, or a keyframe with a mistake in it.
   if (rows[above]?.length > 1 && (delimiter !== ' ' || rows[above].length === rows[line].length)) {
     if (!readQuantity(rows[above][0], UNHEADED[0])) return headed(rows[above], above, delimiter);
@@ -91,7 +96,7 @@ export function layoutOf(lines: string[]): Layout {
   if (numeric) return unheaded(numeric.rows, numeric.firstNumbers, numeric.delimiter);
   const line = Math.max(
     0,
-    lines.findIndex((text) => text.trim() && !isComment(text.trim())),
+    lines.findIndex((text) => text.trim() && !isComment([text.trim()])),
   );
   throw badKeyframes(
     `Row ${line + 1}`,

@@ -28,16 +28,15 @@ function countLines(text: string): number {
 
 /** Takes in a row of units, such as `s, deg, deg`, and tells whether it was one. */
 function takeUnits(cells: string[], { columns }: Layout): boolean {
-  const scales = columns.map((column, index) =>
-    column && column.quantity !== 'easing' ? scaleOf(column.quantity, cells[index]?.replace(/[()[\]]/g, '') ?? '') : 1,
-  );
-  if (scales.includes(undefined)) return false;
-  for (const [index, column] of columns.entries()) if (column) column.scale = scales[index] ?? 1;
+  const units = cells.map((cell) => cell.replace(/[()[\]]|^-$/g, ''));
+  const scales = columns.map((column, index) => (column && units[index] ? scaleOf(column.quantity, units[index]) : null));
+  if (scales.includes(undefined) || !scales.some(Boolean)) return false;
+  for (const [index, column] of columns.entries()) if (column) column.scale = scales[index] ?? column.scale;
   return true;
 }
 
 function keyframeOf(cells: string[], { columns, delimiter }: Layout, reader: CellReader, where: string): Keyframe {
-  if (cells.length > columns.length && !isComment(cells[columns.length])) {
+  if (cells.length > columns.length && !isComment(cells.slice(columns.length))) {
     const remedy = delimiter === ',' ? 'With decimal commas, separate the cells by semicolons.' : 'Remove the others.';
     throw badKeyframes(where, `has ${cells.length} cells, but the table has ${columns.length} columns. ${remedy}`);
   }
@@ -80,7 +79,7 @@ export function readCsv(text: string): Keyframes {
       const where = `Row ${++row}`;
       if (errors.length > 0) throw badKeyframes(where, 'has a quotation mark that does not end with its cell.');
       const cells = tidyCells(data);
-      if (cells.length === 0 || isComment(cells[0])) return;
+      if (cells.length === 0 || isComment(cells)) return;
       if (cells.length === headings.length && cells.every((cell, index) => cell === headings[index])) return;
       if (!first && takeUnits(cells, layout)) return;
       const keyframe = keyframeOf(cells, layout, reader, where);

@@ -36,7 +36,7 @@ function parse(text: string): unknown {
     let line = 1;
     for (let at = before.indexOf('\n'); at >= 0; at = before.indexOf('\n', at + 1)) line++;
     const cut = Number.isNaN(position) || position >= text.trimEnd().length;
-    throw badKeyframes(`Row ${line}`, cut ? 'ends the JSON too early: it is truncated.' : `is not JSON: ${message}`);
+    throw badKeyframes(`Row ${line}`, cut ? 'ends the JSON too early: it is truncated.' : `is not JSON: ${message.replace(/\s+/g, ' ')}`);
   }
 }
 
@@ -102,7 +102,8 @@ function collect(items: unknown[]): Collector {
 
 export function readJson(text: string): Keyframes {
   checkSize(text);
-  const json = parse(text);
+  // Lists that are typed by hand often end in a comma.
+  const json = parse(text.replace(/,(?=\s*[\]}])/g, ' '));
   if (!isRecord(json)) return collect(json as unknown[]).finish();
   const { version, clockwise = false, ...rest } = json;
   checkVersion(version);

@@ -11,9 +11,11 @@ const JSON_START = /^\s*(\{|\[\s*([[{\]"\d-]|$))/;
 /** CSV or JSON. Throws a Fault that names the row. */
 export function readKeyframes(text: string): Keyframes {
   if (text.length > MAX_TEXT_BYTES) throw tooManyKeyframes();
-  const tidy = tidyText(text);
+  // Text that was copied from a web page may bring its code fence.
+  const tidy = tidyText(text).replace(/^```\w*$/gm, '');
   if (!/\S/.test(tidy)) throw badKeyframes('The text is empty.', 'Add rows with a time and a position.');
-  return JSON_START.test(tidy) ? readJson(tidy) : readCsv(tidy);
+  const uncommented = tidy.replace(/^[ \t]*\/\/.*/gm, '');
+  return JSON_START.test(uncommented) ? readJson(uncommented) : readCsv(tidy);
 }
 
 function textOf(value: unknown): string {

@@ -25,12 +25,25 @@ const read = (value) => readParametric(headphoneParameters.equaliser.parse(value
 const FORMS = {
   'a clean file': CLEAN,
   'UTF-16 with Windows line ends': Buffer.from(`\ufeff${CLEAN.replaceAll('\n', '\r\n')}`, 'utf16le'),
-  'a title in a legacy code page': Buffer.from(`Kopfhörer HD 650, Filter Settings file\nDated: 1.2.2024\n\n${CLEAN}`, 'latin1'),
-  'decimal commas and grouped thousands': CLEAN.replaceAll('.', ',').replace('8800', '8.800').replace('10000', '10.000'),
+  'a title in a legacy code page': Buffer.from(
+    `Kopfhörer HD 650, Filter Settings file\nDated: 1.2.2024\n\n${CLEAN}`,
+    'latin1',
+  ),
+  'decimal commas and grouped thousands': CLEAN.replaceAll('.', ',')
+    .replace('8800', '8.800')
+    .replace('10000', '10.000'),
   'other grouped thousands': CLEAN.replace('8800', '8 800').replace('10000', '10,000'),
-  'lower case, tabs and typeset signs': CLEAN.toLowerCase().replaceAll(' ', '\t').replaceAll('-', '−').replace('6.4', '+6.4'),
-  'no spaces before units, and kilohertz': CLEAN.replace('8800 Hz', '8.8kHz').replace('10000 Hz', '10k').replace(/ (dB|Hz)/g, '$1'),
-  'no numbering, and other names for the types': CLEAN.replace(/Filter \d: ON /g, '').replace('LSC', 'Low shelf').replace('PK', 'Peaking').replace('HSC', 'HS'),
+  'lower case, tabs and typeset signs': CLEAN.toLowerCase()
+    .replaceAll(' ', '\t')
+    .replaceAll('-', '−')
+    .replace('6.4', '+6.4'),
+  'no spaces before units, and kilohertz': CLEAN.replace('8800 Hz', '8.8kHz')
+    .replace('10000 Hz', '10k')
+    .replace(/ (dB|Hz)/g, '$1'),
+  'no numbering, and other names for the types': CLEAN.replace(/Filter \d: ON /g, '')
+    .replace('LSC', 'Low shelf')
+    .replace('PK', 'Peaking')
+    .replace('HSC', 'HS'),
   'values in another order, with commas': CLEAN.replace(/(Fc .* Hz) (Gain .* dB) Q (.*)/g, 'Q=$3, $2, $1'),
   'comments, and filters that are off': `# +3 dB\n${CLEAN.replace('1.42', '1.42 // sharp')}Filter 4: OFF PK Fc 50 Hz Gain 9 dB Q 1\nFilter 5: ON None`,
   'a preamp in two parts': CLEAN.replace('-6.1', '-6.1 dB\nPre-amp 0'),

@@ -6,7 +6,11 @@ const { pointsOf, writeKeyframes } = require('../../dist/engine/trajectory/write
 const { damaged, fuzzOptions } = require('../support/damage');
 
 const CLEAN = 'time,azimuth,elevation,distance\n0,0,0,1\n1.5,90,-10.5,2.25\n62,-45,30,1\n';
-const EXPECTED = [[0, 0, 0, 1], [1.5, 90, -10.5, 2.25], [62, -45, 30, 1]];
+const EXPECTED = [
+  [0, 0, 0, 1],
+  [1.5, 90, -10.5, 2.25],
+  [62, -45, 30, 1],
+];
 const GERMAN = CLEAN.replaceAll(',', ';').replaceAll('.', ',');
 const DEGREES = CLEAN.replace('90', '90°').replace('-45', '-45 °');
 const OBJECTS = EXPECTED.map(([time, azimuth, elevation, distance]) => ({ time, azimuth, elevation, distance }));
@@ -33,17 +37,25 @@ const FORMS = {
   'a title that names the columns': `Time, azimuth, and more\n${CLEAN}`,
   "a spreadsheet's separator line and spare cells": `sep=;\n${GERMAN.replaceAll('\n', ';;\n')}`,
   'other columns in another order': 'Note,r,El,Az,T\n"a, b\nc",1,0,0,0\n,2.25,-10.5,90,1.5\nend,1,30,-45,62',
-  'units in the headings': 'time_ms,Azimuth (°),elevationDeg,distance [cm]\n0,0,0,100\n1500,90,-10.5,225\n62000,-45,30,100',
+  'units in the headings':
+    'time_ms,Azimuth (°),elevationDeg,distance [cm]\n0,0,0,100\n1500,90,-10.5,225\n62000,-45,30,100',
   'a row of units': CLEAN.replace('\n', '\ns,deg,deg,m\n'),
-  'units in the cells': CLEAN.replace('1.5', '1500 ms').replace('2.25', '2.25m').replace('90', `${Math.PI / 2} rad`),
+  'units in the cells': CLEAN.replace('1.5', '1500 ms')
+    .replace('2.25', '2.25m')
+    .replace('90', `${Math.PI / 2} rad`),
   'a header that comes again': CLEAN.replace('\n62', '\ntime,azimuth,elevation,distance\n62'),
+  'JSON typed by hand': `\`\`\`json\n// The bird\n${JSON.stringify(OBJECTS).replace(']', ',\n]')}\n\`\`\``,
   'JSON objects': JSON.stringify(OBJECTS),
   'JSON rows under a header': [['t', 'az', 'el', 'dist'], ...EXPECTED],
-  'JSON with a version, in UTF-16': Buffer.from(`\ufeff${JSON.stringify({ version: 1, Keyframes: OBJECTS })}`, 'utf16le'),
+  'JSON with a version, in UTF-16': Buffer.from(
+    `\ufeff${JSON.stringify({ version: 1, Keyframes: OBJECTS })}`,
+    'utf16le',
+  ),
   'JSON with text for numbers': JSON.stringify(OBJECTS).replace('62', '"1:02"').replace('90', '"90°"').toUpperCase(),
 };
 
 const REFUSALS = [
+  ['time,azimuth\n0,0\n#REF!,10', /^Row 3 has "#REF!"/],
   ['time,azimuth\n0,0\n2,10\n\n1,20', /^Row 5 goes back in time/],
   ['time,azimuth\n1,0\n1,10\n1,20', /^Row 4 is the third keyframe at 1 s/],
   ['time,azimuth\n0,0\n1,5,90,5', /^Row 3 has 4 cells.*semicolons/],
@@ -71,8 +83,20 @@ const REFUSALS = [
   ['{"version": 2, "keyframes": []}', /version 2 of the format/],
   ['[\n{"time": 0, "azimuth": 0},\n{"time": 1, "azi', /^Row 3 .*truncated/],
   ['[\n{"time": 0, "azimuth": 0},\n{"time": 1, "azimuth": left},\n{"time": 2, "azimuth": 0}\n]', /^Row 3 is not JSON/],
-  [[{ time: 0, azimuth: 0 }, { time: 1, azimuth: NaN }], /^Keyframe 2 names no azimuth/],
-  [[{ time: 0, azimuth: 0 }, { time: 1, x: 1, y: 1 }], /^Keyframe 2 mixes/],
+  [
+    [
+      { time: 0, azimuth: 0 },
+      { time: 1, azimuth: NaN },
+    ],
+    /^Keyframe 2 names no azimuth/,
+  ],
+  [
+    [
+      { time: 0, azimuth: 0 },
+      { time: 1, x: 1, y: 1 },
+    ],
+    /^Keyframe 2 mixes/,
+  ],
   [{ time: [0, 1], azimuth: [0] }, /"azimuth" must be as long as "time"/],
   [Buffer.from('PK\x03\x04\x14\0\0\0'), /a spreadsheet/],
   [Buffer.from('version https://git-lfs.github.com/spec/v1\n'), /Git LFS pointer/],
@@ -85,14 +109,31 @@ describe('keyframe formats', () => {
   }
 
   it('reads x ahead, y left and z up', () => {
-    const expected = [[0, 90, 0, 2], [1, 0, 45, 1.414213562]];
+    const expected = [
+      [0, 90, 0, 2],
+      [1, 0, 45, 1.414213562],
+    ];
     assert.deepEqual(read('time,X,Y,Z\n0,0,2,0\n1,1,0,1'), expected);
-    assert.deepEqual(read([{ t: 0, position: [0, 2, 0] }, { t: 1, position: { x: 1, y: 0, z: 1 } }]), expected);
+    assert.deepEqual(
+      read([
+        { t: 0, position: [0, 2, 0] },
+        { t: 1, position: { x: 1, y: 0, z: 1 } },
+      ]),
+      expected,
+    );
   });
 
   it('keeps what a JSON keyframe leaves out', () => {
-    const list = [{ t: 0, az: 1 }, { t: 1, az: 2, el: 30, r: 4 }, { t: 2, az: 3 }];
-    assert.deepEqual(read(list), [[0, 1, 0, 4], [1, 2, 30, 4], [2, 3, 30, 4]]);
+    const list = [
+      { t: 0, az: 1 },
+      { t: 1, az: 2, el: 30, r: 4 },
+      { t: 2, az: 3 },
+    ];
+    assert.deepEqual(read(list), [
+      [0, 1, 0, 4],
+      [1, 2, 30, 4],
+      [2, 3, 30, 4],
+    ]);
   });
 
   it('takes three decimals as decimals where nothing speaks against it', () => {
@@ -104,7 +145,12 @@ describe('keyframe formats', () => {
   }
 
   it('refuses what is past its limits', () => {
-    for (const value of ['0,0\n'.repeat(1_100_000), ' '.repeat(2 ** 26 + 1), `[${'[],'.repeat(2_100_000)}[]]`, Array(2e6)]) {
+    for (const value of [
+      '0,0\n'.repeat(1_100_000),
+      ' '.repeat(2 ** 26 + 1),
+      `[${'[],'.repeat(2_100_000)}[]]`,
+      Array(2e6),
+    ]) {
       assert.throws(() => keyframesText(value), { summary: 'too many keyframes' });
     }
     assert.throws(() => read(`t,az\n${','.repeat(20_000)}`), /Row 2 is over 10000 characters/);
@@ -113,7 +159,12 @@ describe('keyframe formats', () => {
   it('reads back what the dialog writes', () => {
     const number = (min, max) => fc.integer({ min: 1000 * min, max: 1000 * max }).map((value) => value / 1000);
     const easing = fc.constantFrom(undefined, 'in', 'in-out');
-    const point = fc.record({ azimuthDeg: number(-900, 900), elevationDeg: number(-90, 90), distanceM: number(0, 50), easing });
+    const point = fc.record({
+      azimuthDeg: number(-900, 900),
+      elevationDeg: number(-90, 90),
+      distanceM: number(0, 50),
+      easing,
+    });
     const property = fc.property(fc.array(point, { minLength: 1 }), (places) => {
       const points = places.map((place, index) => ({ timeS: 1.125 * index, ...place }));
       assert.deepEqual(pointsOf(readKeyframes(writeKeyframes(points, false)), Infinity), points);
@@ -122,7 +173,14 @@ describe('keyframe formats', () => {
   });
 
   it('gives sound keyframes or a Fault for any damaged text', () => {
-    const text = damaged(Object.values(FORMS).map(keyframesText), ['time', 'x', 'null', '1e308', '__proto__', '{"toString":0}']);
+    const text = damaged(Object.values(FORMS).map(keyframesText), [
+      'time',
+      'x',
+      'null',
+      '1e308',
+      '__proto__',
+      '{"toString":0}',
+    ]);
     const key = fc.constantFrom('time', 'azimuth', 'x', 'y', 'position', 'keyframes', 'version', 'clockwise', 'easing');
     const json = fc.anything({ key, maxDepth: 3 }).map((value) => String(JSON.stringify(value)));
     const property = fc.property(fc.oneof(text, text, json), (input) => {
@@ -133,7 +191,9 @@ describe('keyframe formats', () => {
         return error instanceof Fault && error.summary.length < 20;
       }
       const inOrder = points.every(({ timeS }, index) => timeS >= (points[index - 1]?.timeS ?? 0));
-      return inOrder && points.every((each) => Number.isFinite(each.azimuthDeg + each.elevationDeg) && !(each.distanceM < 0));
+      return (
+        inOrder && points.every((each) => Number.isFinite(each.azimuthDeg + each.elevationDeg) && !(each.distanceM < 0))
+      );
     });
     fc.assert(property, fuzzOptions(3000));
   });

@@ -43,7 +43,9 @@ describe('trajectory shapes', () => {
   });
 
   it('climbs and recedes on a spiral', async () => {
-    const place = await new Tracker({ shape: 'spiral', turns: 2, toElevation: 80, distance: 1, toDistance: 9 }).after(5);
+    const place = await new Tracker({ shape: 'spiral', turns: 2, toElevation: 80, distance: 1, toDistance: 9 }).after(
+      5,
+    );
     assertAt(place, 90, 50);
     assertNear(place.distanceM, 6, 1e-9);
     assertAt(await new Tracker({ shape: 'spiral' }).after(6), 180, 45);
@@ -119,7 +121,10 @@ describe('keyframe paths', () => {
     assertAt(places[100], 10);
     assertAt(places.at(-1), 0);
     assert.equal(breaks.length, 2);
-    assert.deepEqual(stepsDeg(places).flatMap((step, n) => (step > 1 ? n + 1 : [])), breaks);
+    assert.deepEqual(
+      stepsDeg(places).flatMap((step, n) => (step > 1 ? n + 1 : [])),
+      breaks,
+    );
   });
 
   it('rounds off the corners with a spline, also where the loop closes', async () => {

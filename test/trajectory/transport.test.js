@@ -38,7 +38,9 @@ describe('playing a trajectory', () => {
   });
 
   it('breaks where an open loop starts again, and not in ping-pong', async () => {
-    const [looped, bounced] = await Promise.all(['loop', 'pingpong'].map((repeat) => new Tracker({ ...LINE, repeat }).run(6.4)));
+    const [looped, bounced] = await Promise.all(
+      ['loop', 'pingpong'].map((repeat) => new Tracker({ ...LINE, repeat }).run(6.4)),
+    );
     assertAt(looped.at(-1), 16);
     assert.equal(looped.at(-1).jumps - looped[0].jumps, 3);
     assertAt(bounced.at(-1), 64);
@@ -64,7 +66,13 @@ describe('playing a trajectory', () => {
   it('keeps its place when the period, the speed, the sense or the repeat changes', async () => {
     const tracker = new Tracker({});
     const places = await tracker.run(1);
-    const changes = [[{ period: 8 }, 135], [{ speed: 2 }, 225], [{ period: -8 }, 135], [{ speed: -1 }, 180], [{ repeat: 'pingpong' }, 225]];
+    const changes = [
+      [{ period: 8 }, 135],
+      [{ speed: 2 }, 225],
+      [{ period: -8 }, 135],
+      [{ speed: -1 }, 180],
+      [{ repeat: 'pingpong' }, 225],
+    ];
     for (const [change, azimuthDeg] of changes) {
       tracker.tell(change);
       places.push(...(await tracker.run(1)));
@@ -98,7 +106,10 @@ describe('playing a trajectory', () => {
     const stream = tracker.events('path', 'position');
     assertBetween(stream.length, 100, 101);
     assertBetween(stream[25].azimuth, 90, 92);
-    assert.deepEqual(parseMessage(tableOf('hrtf-minphase'), { topic: 'position', payload: stream[25] }, {}).values, stream[25]);
+    assert.deepEqual(
+      parseMessage(tableOf('hrtf-minphase'), { topic: 'position', payload: stream[25] }, {}).values,
+      stream[25],
+    );
   });
 
   for (const shape of ['orbit', 'spiral', 'walk', 'keyframes']) {
@@ -106,7 +117,10 @@ describe('playing a trajectory', () => {
       const config = { shape, repeat: 'pingpong', speed: 7, keyframes: '0,0\n2,90\n3,10' };
       const [first, second] = [new Tracker(config), new Rig({})];
       await first.run(2.4);
-      second.deploy({ path: { type: 'trajectory', ...config }, out: { type: 'output' } }, { path: { values: {}, state: structuredClone(first.unit.snapshot()) } });
+      second.deploy(
+        { path: { type: 'trajectory', ...config }, out: { type: 'output' } },
+        { path: { values: {}, state: structuredClone(first.unit.snapshot()) } },
+      );
       await second.render(1 - 1e-9);
       const { azimuthDeg, elevationDeg } = await first.after(1);
       assertAt(second.graph.unit('path').position, azimuthDeg, elevationDeg);
@@ -133,7 +147,10 @@ describe('playing a trajectory', () => {
       ears: { type: 'minphase', from: ['noise', 'path'] },
       out: { type: 'output', from: ['ears'] },
     }).render(3.1);
-    for (const [timeS, side] of [[1, 1], [3, -1]]) {
+    for (const [timeS, side] of [
+      [1, 1],
+      [3, -1],
+    ]) {
       const moment = slice(sound, timeS - 0.03, timeS + 0.03);
       assertBetween(side * itdMs(moment), 0.55, 0.9);
       assert.ok(side * ildDb(moment) > 6);
@@ -142,7 +159,10 @@ describe('playing a trajectory', () => {
 });
 
 describe('loading keyframes', () => {
-  const rows = [{ time: 0, azimuth: 0 }, { time: 2, azimuth: -60 }];
+  const rows = [
+    { time: 0, azimuth: 0 },
+    { time: 2, azimuth: -60 },
+  ];
   const payloads = {
     text: 'time;azimuth\n0;0\n2;-60',
     'a Buffer': Buffer.from('\ufefftime\tazimuth\r\n0\t0\r\n2\t-60', 'utf16le'),

@@ -19,9 +19,12 @@ function sent(): void {
   unsent--;
 }
 
+function isPerishable(message: FromEngine | Busy): boolean {
+  return message.kind === 'data' ? message.topic === 'audio' : ['telemetry', 'heartbeat'].includes(message.kind);
+}
+
 function send(message: FromEngine | Busy): void {
-  const perishable = message.kind === 'telemetry' || message.kind === 'heartbeat' || message.kind === 'data';
-  if (!process.connected || (perishable && unsent > MAX_UNSENT)) return;
+  if (!process.connected || (unsent > MAX_UNSENT && isPerishable(message))) return;
   unsent++;
   process.send?.(message, sent);
 }

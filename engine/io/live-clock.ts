@@ -21,7 +21,7 @@ const FIRST_WAIT_MS = 1500;
 const WELL_MS = 10000;
 /** New units are slow until they are compiled, so the queue stays long for a while after a deploy and its loads. */
 const BRACED_MS = 400;
-const MAX_BRACED_MS = 3000;
+const MAX_BRACED_MS = 10000;
 
 export class LiveClock {
   private readonly renderer: Renderer;

@@ -8,8 +8,10 @@ const HANG_MS = 2.5 * HEARTBEAT_MS;
 /** For starting, and for work that the engine has announced. */
 const BUSY_MS = 15000;
 const STOP_MS = 5000;
-/** The wait before each restart of a run of failures. */
-const RESTART_DELAYS_MS = [100, 100, 100, 1000, 2000, 4000, 8000, 16000, 30000];
+/** After this many failures in a row, the wait before a restart doubles from a second. */
+const QUICK_RESTARTS = 3;
+const QUICK_RESTART_MS = 100;
+const MAX_RESTART_MS = 30000;
 /** An engine that has lived this long ends the run. */
 const STABLE_MS = 10000;
 const KEPT_ERROR_CHARACTERS = 2000;
@@ -68,16 +70,19 @@ export class EngineProcess implements EngineLink {
     let errorText = '';
     let silentMs = 0;
     let patienceMs = BUSY_MS;
+    let hung = false;
     const check = setInterval(() => {
       silentMs += CHECK_MS;
-      if (silentMs > patienceMs) child.kill('SIGKILL');
+      if (silentMs < HANG_MS && performance.now() - startMs > STABLE_MS) this.failures = 0;
+      // In a loop of failures, the hang may only be a slow machine's way of loading.
+      hung ||= silentMs > (this.failures > QUICK_RESTARTS ? BUSY_MS : patienceMs);
+      if (hung) child.kill('SIGKILL');
     }, CHECK_MS).unref();
     const ended = (cause: string): void => {
       clearInterval(check);
       if (this.stopped || this.child !== child) return;
       this.child = null;
-      if (performance.now() - startMs > STABLE_MS) this.failures = 0;
-      this.recover(silentMs > patienceMs ? 'hung' : cause);
+      this.recover(hung ? 'hung' : cause);
     };
     child.stderr?.on('data', (text) => (errorText = (errorText + text).slice(-KEPT_ERROR_CHARACTERS)));
     child.on('message', (message: FromEngine | Busy) => {
@@ -93,12 +98,13 @@ export class EngineProcess implements EngineLink {
   }
 
   private recover(cause: string): void {
-    const delayMs = RESTART_DELAYS_MS[Math.min(this.failures++, RESTART_DELAYS_MS.length - 1)];
-    this.restartIn(delayMs);
-    if (delayMs === RESTART_DELAYS_MS[0]) {
+    if (++this.failures <= QUICK_RESTARTS) {
+      this.restartIn(QUICK_RESTART_MS);
       this.listener.lost({ summary: 'engine restarting', message: `The audio engine ${cause}, and is restarting.` });
       return;
     }
+    const delayMs = Math.min(MAX_RESTART_MS, 1000 * 2 ** (this.failures - QUICK_RESTARTS - 1));
+    this.restartIn(delayMs);
     this.listener.lost({
       summary: 'engine crash loop',
       message:

@@ -71,7 +71,10 @@ async function crowd(pulse) {
       return JSON.parse(readFileSync(file));
     };
     const browser = await launchBrowser();
-    const page = await openEditor(browser, nodeRed);
+    const context = await browser.newContext();
+    // A small machine draws several hundred nodes slowly.
+    context.setDefaultTimeout(180000);
+    const page = await openEditor(context, nodeRed);
     await page.evaluate("RED.sidebar.show('binaural')");
     await sleep(SETTLE_MS);
     await readMeter();

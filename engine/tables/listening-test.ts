@@ -48,7 +48,7 @@ export const table = {
         return value;
       },
     },
-    repeats: { ...count, label: 'Repeats', default: null, min: 1, max: 1000, placeholder: 'as in the paper' },
+    repeats: { ...count, label: 'Repeats', default: null, min: 1, max: 1000, hint: 'Empty means as in the paper.' },
     training: { ...count, label: 'Training', default: 3, min: 0, max: 1000, unit: 'trials, not scored' },
     interval: { ...amount, label: 'Each sound', default: 650, min: 50, max: 60000, unit: 'ms', shownWhen: CHOICE },
     gap: { ...amount, label: 'Between sounds', default: 100, min: 50, max: 10000, unit: 'ms', shownWhen: CHOICE },

@@ -8,16 +8,7 @@ const { differenceBetween } = require('../../dist/nodes/listening-test/design');
 const { answersCsv, summarise, summaryCsv } = require('../../dist/nodes/listening-test/report');
 const { parseResults, ResultsFile } = require('../../dist/nodes/listening-test/results-file');
 const { scratch } = require('../support/cleanup');
-
-const RUNS = Number(process.env.FUZZ_RUNS ?? 500);
-
-/** `text` with a few stretches replaced by the given pieces. */
-function damaged(text, pieces) {
-  const edit = fc.tuple(fc.nat(text.length), fc.nat(12), fc.constantFrom('', ...pieces));
-  return fc
-    .array(edit, { minLength: 1, maxLength: 3 })
-    .map((edits) => edits.reduce((now, [at, cut, piece]) => now.slice(0, at) + piece + now.slice(at + cut), text));
-}
+const { damaged, fuzzOptions } = require('../support/damage');
 
 function readsOrRefuses(texts, read) {
   const property = fc.property(texts, (text) => {
@@ -27,7 +18,7 @@ function readsOrRefuses(texts, read) {
       if (!(error instanceof Fault)) throw error;
     }
   });
-  fc.assert(property, { seed: 6, numRuns: RUNS });
+  fc.assert(property, fuzzOptions(500));
 }
 
 describe('the results file', () => {
@@ -95,7 +86,7 @@ describe('the results file', () => {
   });
 
   it('reports on any damaged file, or names it as such', () => {
-    readsOrRefuses(damaged(whole.toString(), ['null', '[]', '{}', '"', '\n', ',', '1e999', '\0']), (text) => {
+    readsOrRefuses(damaged([whole.toString()], ['null', '[]', '{}', '"', '\n', ',', '1e999', '\0']), (text) => {
       const results = parseResults(Buffer.from(text), path);
       if (results.design) differenceBetween(results.design, design);
       answersCsv(results);
@@ -136,7 +127,7 @@ describe('the table of stimuli', () => {
   });
 
   it('reads or refuses any text', () => {
-    readsOrRefuses(damaged(clean, ['"', ',', ';', '\t', '\r', '\n', '\uFEFF']), (text) => {
+    readsOrRefuses(damaged([clean], ['"', ',', ';', '\t', '\r', '\n', '\uFEFF']), (text) => {
       const { columns, rows } = parseStimuli(text);
       assert.ok(rows.length > 0 && rows.every(({ cells }) => cells.length === columns.length));
     });

@@ -11,13 +11,14 @@ import { directResponse } from '../spatial/direct-sound';
 
 /** Resolves the fall in coherence, which takes a few hundred hertz. */
 const FILTER_S = 0.01;
+const DIRECTIONS = 600;
 
 /** One filter for each of the two signals, as a `Convolver` takes it. */
 export type DiffuseFilters = Float32Array[];
 
 function diffuseField(dataset: Dataset, size: number): { powers: Float64Array[]; coherence: Float64Array } {
   const [left, right, cross] = [0, 1, 2].map(() => new Float64Array(size / 2 + 1));
-  for (const [pair, weight] of areaWeights(dataset)) {
+  for (const [pair, weight] of areaWeights(dataset, DIRECTIONS)) {
     const [l, r] = EARS.map((ear) => spectrumOf(directResponse(dataset, pair, ear), size));
     for (let bin = 0; bin < cross.length; bin++) {
       left[bin] += weight * (l.re[bin] ** 2 + l.im[bin] ** 2);

@@ -27,11 +27,21 @@ function usage(table: Table): string {
   return `It takes ${parameters.join(', ')}${commands.length ? `, and the commands ${commands.join(', ')}` : ''}.`;
 }
 
-/** MQTT and HTTP deliver objects as text. Text that is no JSON object stays as it is. */
+const MAX_TEXT_BYTES = 4096;
+
+/** MQTT, UDP and serial ports may deliver a short text as bytes. */
+function textOf(payload: unknown): unknown {
+  return payload instanceof Uint8Array && payload.length <= MAX_TEXT_BYTES
+    ? new TextDecoder().decode(payload)
+    : payload;
+}
+
+/** Objects also arrive as JSON. Anything that is no JSON object stays as it is. */
 function decode(payload: unknown): unknown {
-  if (typeof payload !== 'string' || !payload.trimStart().startsWith('{')) return payload;
+  const text = textOf(payload);
+  if (typeof text !== 'string' || !text.trimStart().startsWith('{')) return payload;
   try {
-    return JSON.parse(payload);
+    return JSON.parse(text);
   } catch {
     return payload;
   }
@@ -42,7 +52,10 @@ function namesIn(table: Table, message: Record<string, unknown>): Record<string,
   const topic = typeof message.topic === 'string' ? message.topic.slice(message.topic.lastIndexOf('/') + 1).trim() : '';
   const payload = decode(message.payload);
   const setsParameters = isRecord(payload) && Object.keys(payload).every((name) => isKnown(table, name));
-  if (isKnown(table, topic) && !setsParameters) return { [topic]: message.payload };
+  if (isKnown(table, topic) && !setsParameters) {
+    const takesText = ['number', 'boolean', 'choice'].includes(table.parameters[topic]?.kind);
+    return { [topic]: takesText ? textOf(message.payload) : message.payload };
+  }
   if (isRecord(payload)) return isCommand(table, topic) ? { ...payload, [topic]: undefined } : payload;
   const word = typeof payload === 'string' ? payload.trim().toLowerCase() : '';
   if (isCommand(table, word)) return { [word]: undefined };

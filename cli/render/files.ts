@@ -72,13 +72,15 @@ export async function renderFiles(inputs: string[], output: string, options: Fil
   const { rateHz, duration } = options;
   checkTarget(output, [...inputs, options.dataset, options.trajectory]);
   const faults: FaultReport[] = [];
-  const lengthsS: number[] = [];
-  const graph = new Graph(rateHz, true, (report) => {
+  /** Null for a long file that does not state its length. */
+  const lengthsS: (number | null)[] = [];
+  let playing = duration ? Infinity : inputs.length;
+  const graph: Graph = new Graph(rateHz, true, (report) => {
     if (report.kind === 'fault') faults.push(report.fault);
     if (report.kind === 'warning') console.error(`binaural: warning: ${report.message}`);
-    if (report.kind === 'event' && report.topic === 'loaded' && report.id.startsWith('source')) {
-      lengthsS.push((report.payload as { durationS: number }).durationS);
-    }
+    if (report.kind !== 'event' || !report.id.startsWith('source')) return;
+    if (report.topic === 'loaded') lengthsS.push((report.payload as { durationS: number | null }).durationS);
+    if (report.topic === 'ended' && --playing === 0) frames = Math.min(frames, graph.block * BLOCK_FRAMES + tailFrames);
   });
   const stopAtFault = (): void => {
     if (faults.length > 0) throw faultOf(faults[0]);
@@ -88,7 +90,11 @@ export async function renderFiles(inputs: string[], output: string, options: Fil
   stopAtFault();
 
   const { tailFrames } = graph.unit('head0') as Spatialiser<SpatialValues>;
-  const frames = Math.round((duration ?? Math.max(...lengthsS)) * rateHz) + (duration ? 0 : tailFrames);
+  const longestS = Math.max(...lengthsS.map((lengthS) => lengthS ?? Infinity));
+  if (longestS === Infinity && options.loop && !duration) {
+    throw new Fault('bad option', 'An input does not state its length, so --loop needs --duration.');
+  }
+  let frames = duration ? Math.round(duration * rateHz) : Math.round(longestS * rateHz) + tailFrames;
   const { left, right } = (graph.unit('out') as Output).block;
   const progress = new Progress();
   let loudest = 0;

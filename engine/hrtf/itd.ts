@@ -1,6 +1,14 @@
 // Ways to find the interaural time difference of a measured pair (Plogsties et al., sections 2 and 6).
 // Every ITD is in samples, and positive when the left ear is first.
-import { magnitudesOf, minimumPhaseOf, nextPowerOfTwo, signalOf, spectrumOf, type Spectrum } from '../dsp/spectrum';
+import {
+  fromPolar,
+  magnitudesOf,
+  minimumPhaseOf,
+  nextPowerOfTwo,
+  signalOf,
+  spectrumOf,
+  type Spectrum,
+} from '../dsp/spectrum';
 
 type Response = Float32Array | Float64Array;
 type Estimator = (left: Response, right: Response, rateHz: number) => number;
@@ -93,7 +101,7 @@ function peakTime({ re, im }: Spectrum, score: (value: number) => number): numbe
 }
 
 /** Kistler and Wightman: the peak of the cross-correlation of the measured pair. */
-const correlation: Estimator = (left, right) => {
+const interaural: Estimator = (left, right) => {
   const size = nextPowerOfTwo(2 * left.length);
   return peakTime(crossSpectrum(spectrumOf(right, size), spectrumOf(left, size)), (value) => value);
 };
@@ -111,10 +119,26 @@ export function arrivalSamples(response: Response): number {
   return peakTime(excessSpectrum(response, size, size / 2 + 1), Math.abs);
 }
 
+/** Kulkarni et al., whom Carty and Lazzarini follow: each ear's cross-correlation with its own minimum-phase version. */
+const correlation: Estimator = (left, right) => {
+  const size = nextPowerOfTwo(4 * left.length);
+  const spectra = [left, right].map((response) => {
+    const spectrum = spectrumOf(response, size);
+    const magnitudes = magnitudesOf(spectrum);
+    return crossSpectrum(spectrum, fromPolar(magnitudes, minimumPhaseOf(magnitudes)));
+  });
+  // A set may be inverted. The strongest peak of the two ears tells.
+  const extreme = (a: number, b: number): number => (Math.abs(b) > Math.abs(a) ? b : a);
+  const sign = Math.sign(spectra.map((spectrum) => signalOf(spectrum).reduce(extreme)).reduce(extreme));
+  const [leftTime, rightTime] = spectra.map((spectrum) => peakTime(spectrum, (value) => sign * value));
+  return rightTime - leftTime;
+};
+
 export const ITD_ESTIMATORS = {
   // The paper takes the value at 0 Hz and allows any up to 1500 Hz. Below 200 Hz a measured set has too little signal.
   excess: excessPhaseFit(200, 1500),
   correlation,
+  interaural,
   onset: (left, right) => onsetSamples(right) - onsetSamples(left),
   // Jot et al., and Huopaniemi and Smith.
   'fit-high': excessPhaseFit(1000, 5000),

@@ -1,6 +1,6 @@
 // Finds the triangle of measured directions that a direction falls in, and its weight for each corner.
-import type { Vector } from '../coordinates';
 import { directionOf, type Dataset } from './dataset';
+import { cross, dot } from './sphere';
 
 export interface Mesh {
   triangles: Uint32Array;
@@ -12,14 +12,6 @@ export interface Mesh {
 
 /** A direction this far outside a triangle counts as on its edge. */
 const EDGE_TOLERANCE = 1e-9;
-
-function cross([ax, ay, az]: Vector, [bx, by, bz]: Vector): Vector {
-  return [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx];
-}
-
-export function dot(a: Vector, b: Vector): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
 
 export function meshOf(dataset: Dataset): Mesh {
   const { triangles, count } = dataset;

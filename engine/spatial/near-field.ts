@@ -38,7 +38,7 @@ export function spherePower(nearness: number, cosine: number, frequencyHz: numbe
     [0, -1],
   ];
   let [legendreBefore, legendre, re, im] = [0, 1, 0, 0];
-  for (let m = 0; m < 60; m++) {
+  for (let m = 0; m < 50; m++) {
     const slope = [0, 1].map((part) => surfaceBefore[part] - ((m + 1) / mu) * surface[part]);
     const weight = ((2 * m + 1) * legendre) / (slope[0] ** 2 + slope[1] ** 2);
     re += weight * (source[0] * slope[0] + source[1] * slope[1]);

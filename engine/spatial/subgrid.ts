@@ -3,7 +3,8 @@
 // all their corners, and rendering only has to blend between close neighbours.
 import { RADIANS_PER_DEGREE, type Vector } from '../coordinates';
 import { directionOf, type Dataset, type Ear } from '../hrtf/dataset';
-import { dot, type Cell } from '../hrtf/mesh';
+import type { Cell } from '../hrtf/mesh';
+import { dot } from '../hrtf/sphere';
 import type { Layout } from './bank';
 
 const TARGET_EDGE_DEG = 5;

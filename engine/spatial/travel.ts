@@ -1,6 +1,8 @@
 import { SPEED_OF_SOUND_M_PER_S } from '../coordinates';
 import { DelayLine, DelayTap } from '../dsp/delay-line';
+import { Fader } from '../dsp/fader';
 import type { Arena } from '../dsp/heap';
+import { scale } from '../dsp/kernels';
 import { BLOCK_FRAMES } from '../protocol';
 import type { Bearing } from './bearing';
 
@@ -21,6 +23,8 @@ export class Travel {
   private readonly tap = new DelayTap();
   /** Where the source was at the end of each past block. */
   private readonly past: Float64Array;
+  /** A line that is made in the middle of a sound has none of its past, so the sound is faded into it. */
+  private readonly entry = new Fader(0);
   private newest = 0;
   private known = false;
   private readonly samplesPerM: number;
@@ -31,12 +35,16 @@ export class Travel {
     this.line = new DelayLine(arena, this.maxDelaySamples);
     this.memoryBlocks = Math.ceil(this.maxDelaySamples / BLOCK_FRAMES) + 3;
     this.past = new Float64Array(3 * this.memoryBlocks);
+    this.entry.moveTo(1);
     this.samplesPerM = rateHz / SPEED_OF_SOUND_M_PER_S;
   }
 
   /** Delays `input` into `output`. A source that has lost its distance keeps its last delay. */
   process(output: number, input: number, bearing: Bearing, fresh: boolean): void {
-    this.line.push(input);
+    if (fresh) this.entry.moveTo(1, 0);
+    this.entry.advance();
+    scale(output, input, this.entry.from, this.entry.to);
+    this.line.push(output);
     this.tap.from = this.tap.to;
     if (fresh) this.known = false;
     if (Number.isNaN(bearing.distanceM)) this.known = false;

@@ -22,7 +22,8 @@ export const table = {
       default: 'excess',
       choices: {
         excess: 'excess-phase group delay',
-        correlation: 'cross-correlation',
+        correlation: 'cross-correlation, each ear',
+        interaural: 'cross-correlation, between the ears',
         onset: '5% onset',
         'fit-high': 'linear fit, 1–5 kHz',
         'fit-low': 'linear fit, 0.5–2 kHz',

@@ -42,5 +42,9 @@ int main(int argc, char **argv) {
     alcRenderSamplesSOFT(device, output, BLOCK);
     energy += output[0] * output[0];
   }
+  ALCcontext *context = alcGetCurrentContext();
+  alcMakeContextCurrent(NULL);
+  alcDestroyContext(context);
+  alcCloseDevice(device);
   return energy > 0 ? 0 : 1;
 }

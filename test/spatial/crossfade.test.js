@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { Rig, render } = require('../support/rig');
 const S = require('../support/signals');
-const { METHODS } = require('../support/spatial');
+const { keepBanksLoaded, METHODS } = require('../support/spatial');
 
 /** Three inputs of constant level, so that the output shows each one's share. */
 const levels = (settings) => ({
@@ -13,6 +13,8 @@ const levels = (settings) => ({
 });
 
 describe('hrtf-crossfade', () => {
+  keepBanksLoaded();
+
   it('stands between its inputs, with a linear law or equal power', async () => {
     const at = async (settings) => (await render(levels(settings), 0.01)).left[200];
     S.assertNear(await at({ position: 0 }), 0.001, 1e-8);

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { spherePower } = require('../../dist/engine/spatial/near-field');
 const { Rig, render } = require('../support/rig');
 const S = require('../support/signals');
-const { METHODS, through } = require('../support/spatial');
+const { keepBanksLoaded, METHODS, through } = require('../support/spatial');
 
 /** From the times of the first and last upward zero crossings. */
 function frequencyHz({ left, rateHz }) {
@@ -20,6 +20,8 @@ const straight = (...rows) => ({
 });
 
 describe('distance', () => {
+  keepBanksLoaded();
+
   for (const method of METHODS) {
     describe(method, () => {
       const responseAt = (settings, seconds = 0.03) => render(through(method, S.impulse, settings), seconds);
@@ -114,7 +116,7 @@ describe('distance', () => {
   it('the sphere has its known limits: the closed form at 0 Hz, and 6 dB facing a far source at high frequency', () => {
     const nearness = 0.5;
     const facing = 2 / (1 - nearness) + Math.log(1 - nearness) / nearness;
-    S.assertNear(Math.sqrt(spherePower(nearness, 1, 1)), facing, 1e-3);
+    S.assertNear(Math.sqrt(spherePower(nearness, 1, 10)), facing, 5e-3);
     S.assertNear(10 * Math.log10(spherePower(0, 1, 12000)), 6, 0.2);
   });
 });

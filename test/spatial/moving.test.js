@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { csoundData, needs } = require('../support/needs');
 const { Rig, render } = require('../support/rig');
 const S = require('../support/signals');
-const { METHODS, rawDataset, through } = require('../support/spatial');
+const { keepBanksLoaded, METHODS, rawDataset, through } = require('../support/spatial');
 
 const TONE_HZ = 1000;
 /** A step of a thousandth of the tone. The anchor condition, which does click, is some 40 dB above it. */
@@ -47,6 +47,8 @@ const PATHS = {
 };
 
 describe('a moving tone', () => {
+  keepBanksLoaded();
+
   it("clicks in the papers' anchor condition, so the measure can tell", async () => {
     const sound = await along('truncate', (t) => [90 * t, 5], 1, {
       settings: { interpolate: false, crossfade: false },
@@ -68,7 +70,7 @@ describe('a moving tone', () => {
 
       it('has no click when the dataset is switched', async () => {
         const patch = through(method, tone, { azimuth: 60 }, { set: { type: 'dataset' } });
-        const sound = await around(patch, (rig) => rig.send('set', { equalise: false, level: false, trim: false }));
+        const sound = await around(patch, (rig) => rig.send('set', { equalise: false, trim: false }));
         assertNoClick(sound);
         assert.ok(Math.abs(S.db(S.rms(S.slice(sound, 0.5).left) / S.rms(S.slice(sound, 0, 0.1).left))) > 1);
       });
@@ -140,6 +142,8 @@ describe('a moving tone', () => {
 });
 
 describe('position messages', () => {
+  keepBanksLoaded();
+
   const azimuthOf = (rig) => rig.graph.unit('head').telemetry().azimuthDeg;
 
   it('from a 10 Hz slider give an even movement, not steps', async () => {
@@ -185,6 +189,8 @@ describe('position messages', () => {
 });
 
 describe('time switching on hrtf-minphase', () => {
+  keepBanksLoaded();
+
   const orbit = (period) => ({ path: { type: 'trajectory', period } });
 
   async function warningsOf(settings, period) {
@@ -203,10 +209,9 @@ describe('time switching on hrtf-minphase', () => {
     assert.ok(S.clickDb(coarse.sound, TONE_HZ) > -40);
     const { right } = coarse.sound;
     const twiceCosine = 2 * Math.cos((2 * Math.PI * TONE_HZ) / 48000);
-    const breaks = right
-      .subarray(2)
-      .filter((sample, n) => Math.abs(sample - twiceCosine * right[n + 1] + right[n]) > 1e-5);
-    S.assertBetween(breaks.length / 2 / 3.95, 45, 51, 'switches a second');
+    const breaks = right.subarray(2).map((sample, n) => Math.abs(sample - twiceCosine * right[n + 1] + right[n]));
+    const switches = breaks.filter((size, n) => size > 1e-4 && S.peak(breaks.subarray(Math.max(0, n - 64), n)) <= 1e-4);
+    S.assertBetween(switches.length / 3.95, 45, 51, 'switches a second');
     assert.equal(coarse.warnings.length, 1);
     assert.equal(coarse.status.fill, 'yellow');
     const step = Number(/A step of ([\d.]+)°/.exec(coarse.warnings[0])[1]);

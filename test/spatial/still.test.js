@@ -3,7 +3,7 @@ const fc = require('fast-check');
 const { csoundData, needs } = require('../support/needs');
 const { Rig, render } = require('../support/rig');
 const S = require('../support/signals');
-const { METHODS, csoundPairs, rawDataset, through } = require('../support/spatial');
+const { keepBanksLoaded, METHODS, csoundPairs, rawDataset, through } = require('../support/spatial');
 
 /** Impulse responses at many places from one rig: the source moves in silence, and then gets an impulse. */
 async function responsesAt(method, places, rateHz, set, settings = {}) {
@@ -34,6 +34,8 @@ function worstThirdOctaveDb(actual, expected, rateHz) {
 }
 
 describe('a still source', () => {
+  keepBanksLoaded();
+
   for (const method of METHODS) {
     for (const rateHz of [44100, 48000, 96000]) {
       it(`${method}, ${rateHz} Hz: on the left it reaches the left ear first, by 0.6 to 0.9 ms, and louder`, async () => {
@@ -166,10 +168,10 @@ describe('a still source', () => {
 
   it('minphase: every ITD estimator puts the left on the left, and they differ', async () => {
     const itds = [];
-    for (const itd of ['excess', 'correlation', 'onset', 'fit-high', 'fit-low']) {
+    for (const itd of ['excess', 'correlation', 'interaural', 'onset', 'fit-high', 'fit-low']) {
       itds.push(S.itdMs(await render(through('minphase', S.impulse, { azimuth: 70, itd }), 0.02)));
       S.assertBetween(itds.at(-1), 0.5, 0.75, itd);
     }
-    assert.equal(new Set(itds).size, 5);
+    assert.equal(new Set(itds).size, 6);
   });
 });

@@ -1,5 +1,6 @@
 const { readFileSync } = require('node:fs');
 const { csoundData } = require('./needs');
+const { Rig } = require('./rig');
 
 const METHODS = ['truncate', 'minphase', 'functional'];
 
@@ -40,4 +41,14 @@ function csoundPairs(rateHz) {
   return places.map((place, record) => ({ ...place, left: response(left, record), right: response(right, record) }));
 }
 
-module.exports = { METHODS, rawDataset, through, csoundPairs };
+/** For a suite of many short renders: keeps the bundled set and its banks loaded from one to the next. */
+function keepBanksLoaded() {
+  let rig;
+  before(() => {
+    rig = new Rig(Object.fromEntries(METHODS.map((type) => [type, { type }])));
+    return rig.graph.loaded();
+  });
+  after(() => rig.close());
+}
+
+module.exports = { keepBanksLoaded, METHODS, rawDataset, through, csoundPairs };

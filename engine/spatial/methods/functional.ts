@@ -18,8 +18,10 @@ import { DelayVoice } from '../voice';
 
 type Settings = BankSettings & { method: 'functional' };
 
-/** Longer responses add latency and nothing that can be heard. */
+/** Enough to hold a long response's third octaves within 1 dB. More would only add latency. */
 const MAX_HALF_LENGTH_S = 0.0056;
+/** The other methods' responses peak about this long after they start, and peaks are what a crossfade must line up. */
+const PEAK_LAG_S = 20e-6;
 const TAPER_TAPS = 16;
 const MAX_OVERLAP = 16;
 
@@ -73,7 +75,7 @@ export function designFunctional(dataset: Dataset, settings: Settings): Design {
   return {
     ...subgrid,
     centreSamples,
-    latencySamples: centreSamples + half,
+    latencySamples: centreSamples + half - Math.round(PEAK_LAG_S * rateHz),
     ...NO_MEASURED_ITD,
     taps: 2 * half,
     count: points.length,

@@ -43,6 +43,11 @@ function findNodeRed(userDir: string): string {
 export async function startNodeRed(userDir: string, log: (entry: LogEntry) => void): Promise<Runtime> {
   const RED = createRequire(__filename)(findNodeRed(userDir)) as Runtime;
   const nothing = async (): Promise<void> => {};
+  let running = false;
+  // What Node-RED says while it starts, and its own warnings, are about being a server with a user folder.
+  const relay = (entry: LogEntry): void => {
+    if (entry.type || (running && entry.level <= ERROR_LEVEL)) log(entry);
+  };
   RED.init(createServer(), {
     userDir,
     readOnly: true,
@@ -51,7 +56,7 @@ export async function startNodeRed(userDir: string, log: (entry: LogEntry) => vo
     credentialSecret: false,
     telemetry: { enabled: false },
     externalModules: { autoInstall: false, palette: { allowInstall: false }, modules: { allowInstall: false } },
-    logging: { render: { level: 'warn', handler: () => log } },
+    logging: { render: { level: 'warn', handler: () => relay } },
     storageModule: {
       init: nothing,
       getFlows: async () => [],
@@ -65,6 +70,7 @@ export async function startNodeRed(userDir: string, log: (entry: LogEntry) => vo
   const started = new Promise((resolve) => RED.events.once('flows:started', resolve));
   await RED.start();
   await started;
+  running = true;
   return RED;
 }
 

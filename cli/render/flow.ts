@@ -81,8 +81,6 @@ export async function renderFlow(
   checkTarget(output, [path]);
   let errors = 0;
   const log = ({ level, msg, type, name, id }: LogEntry): void => {
-    // Node-RED's own warnings are about running as a server.
-    if (!type && level > ERROR_LEVEL) return;
     if (level <= ERROR_LEVEL) errors++;
     const from = type ? `[${type}:${name || id}] ` : '';
     console.error(`binaural: ${level <= ERROR_LEVEL ? 'error' : 'warning'}: ${from}${reportOf(msg).message}`);

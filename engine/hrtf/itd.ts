@@ -13,6 +13,10 @@ import {
 type Response = Float32Array | Float64Array;
 type Estimator = (left: Response, right: Response, rateHz: number) => number;
 
+type Band = [lowHz: number, highHz: number];
+
+/** The paper takes the value at 0 Hz and allows any up to 1500 Hz. Below 200 Hz a measured set has too little signal. */
+const LOW_BAND: Band = [200, 1500];
 const ONSET_SHARE = 0.05;
 const UPSAMPLING = 4;
 
@@ -69,20 +73,44 @@ function phaseSlope({ re, im }: Spectrum, first: number): number {
   return slope;
 }
 
+/** The interaural excess phase up to the top of a band, the band's first bin, and the size of the transform. */
+function excessDifference(
+  left: Response,
+  right: Response,
+  rateHz: number,
+  [lowHz, highHz]: Band,
+): [Spectrum, number, number] {
+  const size = nextPowerOfTwo(Math.max(4 * left.length, rateHz / 50));
+  const bins = Math.min(size / 2, Math.floor((highHz * size) / rateHz)) + 1;
+  const cross = crossSpectrum(excessSpectrum(left, size, bins), excessSpectrum(right, size, bins), bins);
+  return [cross, Math.ceil((lowHz * size) / rateHz), size];
+}
+
 /** The difference in group delay of the two excess phases, from a straight line over a band. */
-export function excessPhaseFit(lowHz: number, highHz: number): Estimator {
+function excessPhaseFit(band: Band): Estimator {
   return (left, right, rateHz) => {
-    const size = nextPowerOfTwo(Math.max(4 * left.length, rateHz / 50));
-    const bins = Math.min(size / 2, Math.floor((highHz * size) / rateHz)) + 1;
-    const cross = crossSpectrum(excessSpectrum(left, size, bins), excessSpectrum(right, size, bins), bins);
-    return (phaseSlope(cross, Math.ceil((lowHz * size) / rateHz)) * size) / (2 * Math.PI);
+    const [cross, first, size] = excessDifference(left, right, rateHz, band);
+    return (phaseSlope(cross, first) * size) / (2 * Math.PI);
   };
 }
+
+/**
+ * The interaural group delay of the excess phase, as its mean from 0 Hz, where that phase is zero. So the line goes
+ * through the origin: the delay is the one whose phase agrees best with every bin of the band.
+ */
+const excess: Estimator = (left, right, rateHz) => {
+  const [cross, first, size] = excessDifference(left, right, rateHz, LOW_BAND);
+  // The band is narrow, so a much shorter transform holds it.
+  const half = nextPowerOfTwo(2 * cross.re.length);
+  const weights = new Float64Array(half + 1).fill(1, first, cross.re.length);
+  const phases = weights.map((weight, bin) => weight && -Math.atan2(cross.im[bin], cross.re[bin]));
+  return (peakTime(fromPolar(weights, phases), (value) => value) * size) / (2 * half);
+};
 
 /** One response's own excess-phase group delay, fitted over the default estimator's band. */
 export function excessDelaySamples(response: Response, rateHz: number): number {
   const impulse = new Float64Array(response.length).fill(1, 0, 1);
-  return ITD_ESTIMATORS.excess(impulse, response, rateHz);
+  return excessPhaseFit(LOW_BAND)(impulse, response, rateHz);
 }
 
 /** Where a signal with this spectrum peaks, between samples. Its second half counts as negative time. */
@@ -135,14 +163,13 @@ const correlation: Estimator = (left, right) => {
 };
 
 export const ITD_ESTIMATORS = {
-  // The paper takes the value at 0 Hz and allows any up to 1500 Hz. Below 200 Hz a measured set has too little signal.
-  excess: excessPhaseFit(200, 1500),
+  excess,
   correlation,
   interaural,
   onset: (left, right) => onsetSamples(right) - onsetSamples(left),
   // Jot et al., and Huopaniemi and Smith.
-  'fit-high': excessPhaseFit(1000, 5000),
-  'fit-low': excessPhaseFit(500, 2000),
+  'fit-high': excessPhaseFit([1000, 5000]),
+  'fit-low': excessPhaseFit([500, 2000]),
 } as const satisfies Record<string, Estimator>;
 
 export type ItdEstimator = keyof typeof ITD_ESTIMATORS;

@@ -27,6 +27,12 @@ export const position = {
   },
 } as const satisfies Record<string, Parameter>;
 
+/** For a table's `unnamed`: a number, or its text, goes to this parameter. */
+export function bareNumberSets(name: string): (payload: unknown) => string | undefined {
+  return (payload) =>
+    typeof payload === 'number' || (typeof payload === 'string' && /^\s*[\d.]+\s*$/.test(payload)) ? name : undefined;
+}
+
 /** Lets a message give `x`, `y` and `z` for the position parameters. An axis left out keeps its value. */
 export function translateCartesian(named: Record<string, unknown>, current: Values): Record<string, unknown> {
   if (!('x' in named || 'y' in named || 'z' in named)) return named;

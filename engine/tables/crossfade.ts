@@ -1,5 +1,6 @@
 import { Fault, quote } from '../fault';
 import type { Table } from '../parameters';
+import { bareNumberSets } from './common';
 
 export const table = {
   type: 'hrtf-crossfade',
@@ -31,6 +32,5 @@ export const table = {
       },
     },
   },
-  unnamed: (payload) =>
-    typeof payload === 'number' || /^\s*[\d.]+\s*$/.test(String(payload)) ? 'position' : undefined,
+  unnamed: bareNumberSets('position'),
 } as const satisfies Table;

@@ -6,6 +6,8 @@ export type Pair = [left: Float32Array, right: Float32Array];
 
 const LOW_PASS_HZ = 1500;
 const LOW_PASS_ORDER = 8;
+/** From here up the filter passes less than −110 dB. */
+const STOP_HZ = 5 * LOW_PASS_HZ;
 const UPSAMPLING = 4;
 /** The low-pass filter rings for about this long. */
 const RINGING_S = 0.005;
@@ -22,7 +24,7 @@ export function lowFrequencyItdUs(pair: Pair, rateHz: number): number {
   const [left, right] = pair.map((ear) => spectrumOf(ear, size));
   const bins = (UPSAMPLING * size) / 2 + 1;
   const cross = { re: new Float64Array(bins), im: new Float64Array(bins) };
-  for (let bin = 0; bin < size / 2; bin++) {
+  for (let bin = 0; bin < (STOP_HZ * size) / rateHz; bin++) {
     // Both ears pass the same Butterworth filter, so only its power is left in their cross-spectrum.
     const relative = Math.tan((Math.PI * bin) / size) / Math.tan((Math.PI * LOW_PASS_HZ) / rateHz);
     const power = 1 / (1 + relative ** (2 * LOW_PASS_ORDER));

@@ -1,11 +1,14 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
+const { lowFrequencyItdUs } = require('../../dist/engine/evaluation/measures');
 const { directionOf, emptySet, responseOf } = require('../../dist/engine/hrtf/dataset');
 const { allPassItdSamples } = require('../../dist/engine/hrtf/decomposition/audibility');
 const { allPassDelayOf, decompose, recompose } = require('../../dist/engine/hrtf/decomposition/decompose');
 const { applyForm } = require('../../dist/engine/hrtf/decomposition/forms');
 const { prepareDataset } = require('../../dist/engine/hrtf/prepare');
-const { assertNear, noise, samplesOf, THIRD_OCTAVES_HZ, thirdOctaves } = require('../support/signals');
+const { render } = require('../support/rig');
+const { rawDataset, through } = require('../support/spatial');
+const { assertBetween, assertNear, ildDb, impulse, noise, samplesOf, THIRD_OCTAVES_HZ, thirdOctaves } = require('../support/signals');
 const { convolve, differenceDb, RAW, scipy } = require('./support');
 
 const zeroPair = (radius, angle) => [1, -2 * radius * Math.cos(angle), radius ** 2];
@@ -122,5 +125,19 @@ describe('the forms H_mla, H_ml and H_mlg', () => {
         for (const [band, levelDb] of formed.entries()) assertNear(levelDb, measured[band], 0.3, `${form} ${index}`);
       }
     }
+  });
+
+  it('plays through hrtf-truncate: H_mla as measured, H_ml with an audibly smaller ITD, and H_mlg with that mended', async () => {
+    const sounds = {};
+    for (const form of ['measured', 'mla', 'ml', 'mlg']) {
+      const patch = through('truncate', impulse, { azimuth: 100 }, { set: { ...rawDataset(), form } });
+      sounds[form] = await render(patch, 0.03, 44100);
+    }
+    const itdUs = (form) => lowFrequencyItdUs([sounds[form].left, sounds[form].right], 44100);
+    assertBetween(itdUs('measured'), 650, 750);
+    assert.deepEqual(sounds.mla, sounds.measured);
+    assertBetween(itdUs('ml') - itdUs('mla'), -90, -30);
+    assertNear(itdUs('mlg'), itdUs('mla'), 15);
+    for (const form of ['ml', 'mlg']) assertNear(ildDb(sounds[form]), ildDb(sounds.mla), 0.05);
   });
 });

@@ -67,7 +67,9 @@ function allPassLines({ thresholdUs, directions, unclearStarts, audible, worst }
   return [
     `Dropping them changes the ITD by over ${thresholdUs} µs in ${audible.length} of ${directions} directions.`,
     ...(unclearStarts > 0
-      ? [`In ${unclearStarts} directions noise or ringing hides where a response starts, so the figure there is in doubt.`]
+      ? [
+          `In ${unclearStarts} directions noise or ringing hides where a response starts, so the figure there is in doubt.`,
+        ]
       : []),
     ...(listed.length > 0 ? table([['', 'azimuth', 'elevation', 'µs'], ...rows]) : []),
     ...(audible.length > listed.length ? [`--json lists the other ${audible.length - listed.length}.`] : []),

@@ -1,4 +1,5 @@
 import type { Table } from '../parameters';
+import { bareNumberSets } from './common';
 
 export const table = {
   type: 'hrtf-delay',
@@ -24,7 +25,7 @@ export const table = {
       hint: 'Switches in a second between no delay and the delay. 0 keeps the delay fixed.',
     },
   },
-  unnamed: (payload) => (typeof payload === 'number' || /^\s*[\d.]+\s*$/.test(String(payload)) ? 'delay' : undefined),
+  unnamed: bareNumberSets('delay'),
 } as const satisfies Table;
 
 /** For the node's label and status. */

@@ -2,7 +2,14 @@
 const assert = require('node:assert/strict');
 const { measureInterpolation } = require('../../dist/engine/evaluation/interpolation');
 const { measuredItdsUs, modelItd } = require('../../dist/engine/evaluation/itd-error');
-const { FUNCTIONAL, ITD_MODELS, MINPHASE, NEAREST, TRUNCATE, WOODWORTH } = require('../../dist/engine/evaluation/models');
+const {
+  FUNCTIONAL,
+  ITD_MODELS,
+  MINPHASE,
+  NEAREST,
+  TRUNCATE,
+  WOODWORTH,
+} = require('../../dist/engine/evaluation/models');
 const { motionNoiseOf } = require('../../dist/engine/evaluation/motion');
 const { distinctPairs, isMirrored } = require('../../dist/engine/evaluation/selection');
 const { prepareDataset } = require('../../dist/engine/hrtf/prepare');
@@ -29,7 +36,8 @@ describe('motion noise at 250, 1000 and 4000 Hz', () => {
     it(`of ${model.label} is at most ${barsDb.join(', ')} dB`, async () => {
       const { tones } = await motionNoiseOf(dataset, model);
       // A source that stood still would read below −120 dB, and silence as no number at all.
-      for (const [at, barDb] of barsDb.entries()) assertBetween(tones[at].noiseDb, -120, barDb, `${tones[at].toneHz} Hz`);
+      for (const [at, barDb] of barsDb.entries())
+        assertBetween(tones[at].noiseDb, -120, barDb, `${tones[at].toneHz} Hz`);
     });
   }
 
@@ -74,8 +82,12 @@ describe('interpolation error with every second azimuth left out', () => {
     const { rule, directions, kept, models } = await measureInterpolation(await compactKemar(this, 44100), () => {});
     assert.deepEqual([rule, directions.length, kept], ['azimuths', 354, 356]);
     const [nearest, ...methods] = models;
-    assert.deepEqual(models.map(({ id }) => id), ['nearest', 'truncate', 'minphase', 'functional']);
-    for (const { id, spectralDistanceDb } of methods) assertBetween(spectralDistanceDb, 0.5, nearest.spectralDistanceDb - 0.1, id);
+    assert.deepEqual(
+      models.map(({ id }) => id),
+      ['nearest', 'truncate', 'minphase', 'functional'],
+    );
+    for (const { id, spectralDistanceDb } of methods)
+      assertBetween(spectralDistanceDb, 0.5, nearest.spectralDistanceDb - 0.1, id);
     assert.ok(methods[1].itdError.meanUs < nearest.itdError.meanUs / 4, 'an interpolated ITD beats the nearest one');
   });
 });

@@ -22,14 +22,22 @@ describe('crossfading two convolutions', () => {
       const common = { source: { type: 'source', ...NOISE }, kemar: rawDataset() };
       const [i, j] = AZIMUTHS_DEG.map((azimuth) => ({ type: 'truncate', azimuth, from: ['source', 'kemar'] }));
       const fade = { type: 'crossfade', position: 1 - alpha, from: ['i', 'j'] };
-      const crossfaded = await render({ ...common, i, j, fade, out: { type: 'output', from: ['fade'] } }, SECONDS, 44100);
+      const crossfaded = await render(
+        { ...common, i, j, fade, out: { type: 'output', from: ['fade'] } },
+        SECONDS,
+        44100,
+      );
       const input = await render({ source: common.source, out: { type: 'output', from: ['source'] } }, SECONDS, 44100);
 
       const kemar = await prepareDataset(RAW, 44100);
       const [hi, hj] = AZIMUTHS_DEG.map((deg) => pairOf(kemar, nearestTo(kemar.directions, toVector(deg, 0)).index));
       const blend = [0, 1].map((ear) => hi[ear].map((tap, n) => tap * alpha + hj[ear][n] * (1 - alpha)));
       const blended = { ...kemar, ...mapPairs(kemar, kemar.taps, () => blend), key: `blend ${alpha}` };
-      const once = await recordMoving(blended, TRUNCATE, { source: NOISE, trajectory: { shape: 'fixed' }, seconds: SECONDS });
+      const once = await recordMoving(blended, TRUNCATE, {
+        source: NOISE,
+        trajectory: { shape: 'fixed' },
+        seconds: SECONDS,
+      });
 
       for (const [ear, sound] of [crossfaded.left, crossfaded.right].entries()) {
         assert.ok(rms(sound) > 0.01);

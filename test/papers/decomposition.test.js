@@ -6,9 +6,19 @@ const { allPassItdSamples } = require('../../dist/engine/hrtf/decomposition/audi
 const { allPassDelayOf, decompose, recompose } = require('../../dist/engine/hrtf/decomposition/decompose');
 const { applyForm } = require('../../dist/engine/hrtf/decomposition/forms');
 const { prepareDataset } = require('../../dist/engine/hrtf/prepare');
+const { csoundData, needs } = require('../support/needs');
 const { render } = require('../support/rig');
 const { rawDataset, through } = require('../support/spatial');
-const { assertBetween, assertNear, ildDb, impulse, noise, samplesOf, THIRD_OCTAVES_HZ, thirdOctaves } = require('../support/signals');
+const {
+  assertBetween,
+  assertNear,
+  ildDb,
+  impulse,
+  noise,
+  samplesOf,
+  THIRD_OCTAVES_HZ,
+  thirdOctaves,
+} = require('../support/signals');
 const { convolve, differenceDb, RAW, scipy } = require('./support');
 
 const zeroPair = (radius, angle) => [1, -2 * radius * Math.cos(angle), radius ** 2];
@@ -127,10 +137,11 @@ describe('the forms H_mla, H_ml and H_mlg', () => {
     }
   });
 
-  it('plays through hrtf-truncate: H_mla as measured, H_ml with an audibly smaller ITD, and H_mlg with that mended', async () => {
+  it('plays through hrtf-truncate: H_mla as measured, H_ml with an audibly smaller ITD, and H_mlg with that mended', async function () {
+    needs(this, csoundData(44100));
     const sounds = {};
     for (const form of ['measured', 'mla', 'ml', 'mlg']) {
-      const patch = through('truncate', impulse, { azimuth: 100 }, { set: { ...rawDataset(), form } });
+      const patch = through('truncate', impulse, { azimuth: 100 }, { set: { ...rawDataset(csoundData(44100)), form } });
       sounds[form] = await render(patch, 0.03, 44100);
     }
     const itdUs = (form) => lowFrequencyItdUs([sounds[form].left, sounds[form].right], 44100);

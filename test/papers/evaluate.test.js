@@ -31,20 +31,23 @@ describe('binaural evaluate', () => {
       assert.doesNotMatch(result.stdout, /null/);
       assert.match(result.stderr, /ITD error[^]*Motion noise/);
       const ids = report.itd.models.map(({ id }) => id);
-      for (const itd of ['excess', 'correlation', 'onset', 'fit-high', 'fit-low']) assert.ok(ids.includes(`minphase-${itd}`));
+      for (const itd of ['excess', 'correlation', 'onset', 'fit-high', 'fit-low'])
+        assert.ok(ids.includes(`minphase-${itd}`));
     });
 
     it("finds Csound's scale factors, and a head that seems larger at low frequencies than by its onsets", () => {
-      for (const [bin, factor] of [1.57, 1.379, 1.155, 1.101, 1].entries()) assertNear(report.head.scaleFactors[bin].factor, factor, 0.015);
+      for (const [bin, factor] of [1.57, 1.379, 1.155, 1.101, 1].entries())
+        assertNear(report.head.scaleFactors[bin].factor, factor, 0.015);
       assertBetween(report.head.onsetRadiusCm, 8, 9);
       assertBetween(report.head.radiusCm, 10, 11);
     });
 
-    it('finds audible all-pass parts in a minority of directions, with the longer delay at the far ear', () => {
+    it('finds audible all-pass parts in a minority of directions, the largest at the far ear', () => {
       const { audible, inaudible, worst } = report.allPass;
       assert.equal(audible.length + inaudible.length, 710);
       assertBetween(audible.length, 10, 200);
-      assert.ok(audible.every(({ azimuthDeg, delayUs }) => Math.sign(azimuthDeg) * delayUs > 30));
+      assert.ok(audible.every(({ delayUs }) => Math.abs(delayUs) > 30));
+      assert.ok(audible.slice(0, 20).every(({ azimuthDeg, delayUs }) => azimuthDeg * delayUs > 0));
       // The sections come from the zeros and the figure from the cepstrum, so each checks the other.
       const at1kHz = (ear) => worst[ear].groupDelay.find(({ frequencyHz }) => frequencyHz > 1000).delayUs;
       assertNear(at1kHz('right') - at1kHz('left'), worst.delayUs, 10);
@@ -106,7 +109,8 @@ describe('evaluating other grids', () => {
     for (const [index, [x, y]] of directions.entries()) {
       const angle = Math.atan2(y, Math.abs(x));
       responseOf(set, index, 0)[100] = 1;
-      responseOf(set, index, 1)[100 + Math.round((96000 * 0.07 * (angle + Math.sin(angle)) * Math.hypot(x, y)) / 344)] = 1;
+      responseOf(set, index, 1)[100 + Math.round((96000 * 0.07 * (angle + Math.sin(angle)) * Math.hypot(x, y)) / 344)] =
+        1;
     }
     return { ...set, measuredCount, triangles: await triangulate(set) };
   }

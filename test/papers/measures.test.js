@@ -58,7 +58,14 @@ describe('the measures', () => {
     const distanceDb = (a, b) => measures.spectralDistanceDb(a, b, 44100, [200, 16000]);
     const [a, b] = pairOf(kemar, 300);
     assertNear(distanceDb(a, b), scipy(this, 'spectral_distance', { a: [...a], b: [...b], rateHz: 44100 }), 0.05);
-    assertNear(distanceDb(a, a.map((sample) => 2 * sample)), 6.02, 0.01);
+    assertNear(
+      distanceDb(
+        a,
+        a.map((sample) => 2 * sample),
+      ),
+      6.02,
+      0.01,
+    );
   });
 
   it('counts as motion noise what is over 100 Hz from the tone, and nothing nearer', () => {
@@ -79,7 +86,11 @@ describe('the measures', () => {
         const noiseDb = noiseDbOf(ears, toneHz);
         assertNear(noiseDb, expectedDb[at], 0.5, `the noise at ${toneHz} Hz`);
         if (toneHz !== 1000) continue;
-        assertNear(noiseDb, scipy(this, 'motion_noise', { ears: ears.map((ear) => [...ear]), rateHz: 48000, toneHz }), 0.2);
+        assertNear(
+          noiseDb,
+          scipy(this, 'motion_noise', { ears: ears.map((ear) => [...ear]), rateHz: 48000, toneHz }),
+          0.2,
+        );
       }
     });
   }

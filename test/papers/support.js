@@ -17,7 +17,7 @@ function convolve(a, b) {
 /** Calls a function of `reference.py`, which shares no code with the product. */
 function scipy(context, name, input) {
   needs(context, '/usr/bin/python3', '/usr/lib/python3/dist-packages/scipy');
-  const options = { input: JSON.stringify(input), encoding: 'utf8' };
+  const options = { input: JSON.stringify(input), encoding: 'utf8', env: { OPENBLAS_NUM_THREADS: '1' } };
   const { status, stdout, stderr } = spawnSync('/usr/bin/python3', [join(__dirname, 'reference.py'), name], options);
   assert.equal(status, 0, stderr);
   return JSON.parse(stdout);

@@ -2,9 +2,10 @@
 const { execFileSync } = require('node:child_process');
 const { truncateSync } = require('node:fs');
 const { getHeapSpaceStatistics } = require('node:v8');
+const { renderOffline } = require('../../dist/engine/io/offline-clock');
 const { cleanUp } = require('../support/cleanup');
 const { which } = require('../support/needs');
-const { Rig } = require('../support/rig');
+const { BLOCK, Rig } = require('../support/rig');
 const { noise, peak, samplesOf } = require('../support/signals');
 const { wavBytes } = require('../support/wav');
 const { ffmpeg, fileOf, newPath, rigOf, wavOf } = require('../sound/support');
@@ -44,7 +45,7 @@ async function measureFile(file) {
     return (performance.now() - startMs) / 1000;
   };
   const startS = await timed({ file });
-  for (let second = 0; second < 60; second++) await rig.render(1);
+  await renderOffline(rig.graph, (60 * 48000) / BLOCK);
   const addedMb = (process.resourceUsage().maxRSS * 1024 - startBytes) / 1e6;
   const seekS = await timed({ seek: rig.events('s', 'loaded')[0].durationS - 10 });
   await rig.close();

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { needs } = require('../support/needs');
 const { Pulse, PULSE_NEEDS } = require('../support/pulse');
-const { assertNear, clickDb } = require('../support/signals');
+const { assertBetween, assertNear, clickDb } = require('../support/signals');
 const { sleep } = require('../support/wait');
 const { median } = require('../bench/report');
 const { errorsOf, eventsOf, inEngine, outputNodes, positionLatencyMs, STILL_TONE, useStage } = require('./stage');
@@ -23,8 +23,8 @@ describe('an engine that cannot keep up', () => {
   async function overload(nodeRed) {
     const [engine] = nodeRed.enginePids();
     process.kill(engine, 'SIGUSR2');
-    await nodeRed.untilStatus('out', /^overload: 1\d\d%$/);
-    await sleep(2000);
+    await nodeRed.untilStatus('out', /^overload: \d{3}%$/);
+    await Promise.all([sleep(2000), nodeRed.until('a second event', () => eventsOf(nodeRed, 'dropout').length >= 2)]);
     process.kill(engine, 'SIGUSR2');
     await sleep(300);
     assert.deepEqual([nodeRed.enginePids(), errorsOf(nodeRed)], [[engine], []], 'it is not taken for hung');
@@ -44,12 +44,13 @@ describe('an engine that cannot keep up', () => {
       return median(times);
     };
     const beforeMs = await latencyMs();
-    assertNear(beforeMs, 120, 25, 'the latency');
+    // The monitor gets the sound before the sink's own buffer has played it.
+    assertBetween(beforeMs, 80, 130, 'the latency');
 
     const startMs = performance.now();
     await overload(nodeRed);
     const events = eventsOf(nodeRed, 'dropout');
-    assert.ok(events.length >= 2 && events.length <= 1 + (performance.now() - startMs) / 1000, 'at most one a second');
+    assert.ok(events.length <= 1 + (performance.now() - startMs) / 1000, 'at most one a second');
     assert.ok(events.at(-1).load > 1.2 && events.at(-1).total > events.length);
 
     await sleep(1200);

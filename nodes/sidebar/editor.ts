@@ -3,14 +3,17 @@ import { Sidebar } from './browser/sidebar';
 const TAB = 'binaural';
 const ACTION = 'binaural:show-sidebar';
 
-RED.actions.add(ACTION, () => RED.sidebar.show(TAB));
-RED.sidebar.addTab({
-  id: TAB,
-  label: 'binaural',
-  name: 'Binaural',
-  iconClass: 'fa fa-headphones',
-  content: new Sidebar().element,
-  action: ACTION,
-  pinned: true,
-  enableOnEdit: true,
-});
+// This script runs again when the package is removed and installed without a reload.
+if (!RED.sidebar.containsTab(TAB)) {
+  RED.actions.add(ACTION, () => RED.sidebar.show(TAB));
+  RED.sidebar.addTab({
+    id: TAB,
+    label: 'binaural',
+    name: 'Binaural',
+    iconClass: 'fa fa-headphones',
+    content: new Sidebar().element,
+    action: ACTION,
+    pinned: true,
+    enableOnEdit: true,
+  });
+}

@@ -14,6 +14,8 @@ function launchBrowser() {
 /** A new page whose console errors and uncaught exceptions collect in `page.errors`. `options` are Playwright's. */
 async function openPage(browser, url, viewport = { width: 1400, height: 900 }, options = {}) {
   const page = await browser.newPage({ viewport, ...options });
+  // The editor is slow to load on a small or busy machine.
+  page.setDefaultTimeout(90000);
   page.errors = [];
   page.on('pageerror', (error) => page.errors.push(error.stack));
   page.on('console', (message) => {

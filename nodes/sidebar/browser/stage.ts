@@ -1,12 +1,12 @@
 import { reportOf } from '../../../engine/fault';
 import { post } from '../../editor/requests';
-import { rangeFor, type Frame } from '../projection';
+import { locate, rangeFor, type Frame } from '../projection';
 import type { Head, Place, Scene, Source } from '../protocol';
 
 /** About a second and a half. */
 const TRAIL_POINTS = 24;
-/** After a move, the source is shown where it was put until the engine has had time to glide there. */
-const SETTLE_MS = 600;
+/** After a move, the source is shown where it was put until the engine has it there, or for this many scenes. */
+const SETTLE_SCENES = 30;
 /** The views zoom in only when the room to spare has lasted this long. */
 const ZOOM_IN_AFTER_MS = 8000;
 const HEAD_AT_ORIGIN: Head = { positionM: [0, 0, 0], ahead: [1, 0, 0] };
@@ -25,9 +25,10 @@ export class Stage {
   selectedId = '';
   /** While true, the scale holds still under the pointer. */
   dragging = false;
-  private moved: { id: string; place: Place; atMs: number } | null = null;
+  private moved: { id: string; place: Place; scenesLeft: number } | null = null;
   private rangeNeededAtMs = 0;
-  private coloursUsed = 0;
+  /** Outlasts the markers, so that a source keeps its colour through an engine restart. */
+  private readonly colours = new Map<string, string>();
   /** The newest request for each source that has not been sent yet. */
   private readonly waiting = new Map<string, [action: string, body?: object]>();
   private sending = false;
@@ -43,14 +44,14 @@ export class Stage {
   }
 
   show({ sources, heads }: Scene): void {
-    if (this.moved && !this.dragging && performance.now() > this.moved.atMs + SETTLE_MS) this.moved = null;
+    this.settle(sources);
     const before = new Map(this.markers.map((marker) => [marker.id, marker]));
     this.markers = sources.map((source) => {
       const old = before.get(source.id);
       const now = source.id === this.moved?.id ? { ...source, ...this.moved.place } : source;
       return {
         ...now,
-        colour: old?.colour ?? this.nextColour(),
+        colour: this.colourOf(source.id),
         trail: [...(old?.trail ?? []), now].slice(-TRAIL_POINTS),
       };
     });
@@ -65,7 +66,7 @@ export class Stage {
 
   move(marker: Marker, { azimuthDeg, elevationDeg, distanceM }: Place): void {
     const place = { azimuthDeg, elevationDeg, distanceM };
-    this.moved = { id: marker.id, place, atMs: performance.now() };
+    this.moved = { id: marker.id, place, scenesLeft: SETTLE_SCENES };
     Object.assign(marker, place);
     this.select(marker.id);
     void this.send(marker.id, 'position', { azimuth: azimuthDeg, elevation: elevationDeg, distance: distanceM });
@@ -75,6 +76,15 @@ export class Stage {
   follow(id: string): void {
     this.moved = null;
     void this.send(id, 'follow');
+  }
+
+  private settle(sources: readonly Source[]): void {
+    const { moved, frame } = this;
+    if (!moved || this.dragging || this.sending) return;
+    const source = sources.find(({ id }) => id === moved.id);
+    const wantedM = locate(moved.place, frame);
+    const hasArrived = source && locate(source, frame).every((value, axis) => Math.abs(value - wantedM[axis]) < 0.002);
+    if (hasArrived || moved.scenesLeft-- === 0) this.moved = null;
   }
 
   /** One request at a time, so that they arrive in order and a slow line skips to the newest. */
@@ -94,8 +104,10 @@ export class Stage {
   }
 
   /** Steps of the golden angle keep neighbours apart for any number of sources. */
-  private nextColour(): string {
-    return `hsl(${Math.round(28 + 137.5 * this.coloursUsed++) % 360} 62% 50%)`;
+  private colourOf(id: string): string {
+    const colour = this.colours.get(id) ?? `hsl(${Math.round(28 + 137.5 * this.colours.size) % 360} 62% 50%)`;
+    this.colours.set(id, colour);
+    return colour;
   }
 
   private chooseRange(): number {

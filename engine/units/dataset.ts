@@ -6,22 +6,28 @@ import { acquireDataset } from '../hrtf/datasets';
 import type { Lease } from '../io/shared-cache';
 import type { DatasetValues } from '../tables/dataset';
 
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
 export default class DatasetUnit extends Unit<DatasetValues> {
   private readonly output = (this.dataset = new DatasetSignal());
   private held: Lease<Dataset> | null = null;
   private wanted: Lease<Dataset> | null = null;
+  /** Those of the set that is playing. After a failed load they differ from `values`. */
+  private heldValues: DatasetValues | null = null;
 
   override changed(): void {
-    this.wanted?.release();
-    const lease = acquireDataset(this.values, this.context.rateHz, (share) => {
-      if (lease === this.wanted) this.show('blue', `loading ${Math.round(100 * share)}%`);
-    });
-    this.wanted = lease;
-    this.show('blue', 'loading');
-    this.track(this.load(lease));
+    this.track(this.loadOrKeep());
   }
 
   render(): void {}
+
+  override snapshot(): DatasetValues | null {
+    return this.heldValues;
+  }
+
+  override restore(values: unknown): void {
+    this.heldValues = values as DatasetValues | null;
+  }
 
   protected override close(): void {
     this.wanted?.release();
@@ -29,34 +35,46 @@ export default class DatasetUnit extends Unit<DatasetValues> {
     this.wanted = this.held = null;
   }
 
-  /** A load that a later one has overtaken ends without a word. */
-  private async load(lease: Lease<Dataset>): Promise<void> {
+  private async loadOrKeep(): Promise<void> {
     try {
-      const dataset = await lease.ready;
-      if (lease === this.wanted) this.adopt(lease, dataset);
+      await this.load({ ...this.values });
     } catch (error) {
-      if (lease !== this.wanted) return;
-      lease.release();
-      this.wanted = null;
+      // A new engine has to load the kept set again.
+      if (!this.held && this.heldValues) await this.load(this.heldValues);
       const current = this.output.dataset;
       if (!current) throw error;
       throw new Fault('failed, set kept', `${reportOf(error).message} The current set, ${current.name}, is kept.`);
     }
   }
 
-  private adopt(lease: Lease<Dataset>, dataset: Dataset): void {
-    this.held?.release();
-    this.held = lease;
-    this.wanted = null;
-    const { name, report } = dataset;
+  /** A load that a later one has overtaken ends without a word. */
+  private async load(values: DatasetValues): Promise<void> {
+    this.wanted?.release();
+    const lease = acquireDataset(values, this.context.rateHz, (share) => {
+      if (lease === this.wanted) this.show('blue', `loading ${Math.round(100 * share)}%`);
+    });
+    this.wanted = lease;
+    this.show('blue', 'loading');
+    try {
+      const dataset = await lease.ready;
+      if (lease !== this.wanted) return;
+      this.held?.release();
+      [this.held, this.heldValues, this.wanted] = [lease, values, null];
+      this.give(dataset);
+    } catch (error) {
+      if (lease === this.wanted) throw error;
+    }
+  }
+
+  private give(dataset: Dataset): void {
+    const { name, report, measuredCount } = dataset;
     if (dataset !== this.output.dataset) {
       this.output.dataset = dataset;
       this.context.announce(this);
       for (const warning of report.warnings) this.warn(`${name}: ${warning}`);
     }
-    const { length } = report.warnings;
-    if (length > 0) this.show('yellow', `loaded, ${length} warning${length > 1 ? 's' : ''}`);
-    else this.show('green', `${dataset.measuredCount} direction${dataset.measuredCount > 1 ? 's' : ''}`);
+    if (report.warnings.length > 0) this.show('yellow', `loaded, ${counted(report.warnings.length, 'warning')}`);
+    else this.show('green', counted(measuredCount, 'direction'));
     this.emit('loaded', report);
   }
 }

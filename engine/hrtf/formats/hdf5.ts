@@ -12,7 +12,8 @@ const SLICE_VALUES = 2 ** 21;
 const [INTEGER, FLOAT, STRING] = [0, 1, 3];
 
 export function isHdf5(head: Buffer): boolean {
-  return [0, 512, 1024, 2048].some((at) => head.subarray(at, at + SIGNATURE.length).equals(SIGNATURE));
+  const isCutOff = head.equals(SIGNATURE.subarray(0, head.length));
+  return isCutOff || [0, 512, 1024, 2048].some((at) => head.subarray(at, at + SIGNATURE.length).equals(SIGNATURE));
 }
 
 /** The attributes that are text. One that cannot be read is left out: no set is refused over an attribute. */

@@ -1,4 +1,5 @@
 // MIT's compact folders: elev-40 to elev90, with a stereo file such as H10e045a.wav or .dat for each direction.
+import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { Fault } from '../../fault';
@@ -41,10 +42,11 @@ async function pairsIn(folder: string, extension?: string): Promise<CompactFolde
   return files ? { folder, files } : null;
 }
 
-/** Finds the set from its folder, the folder above, or any folder or file in it. Null if the path is none of these. */
+/** Finds the set from its folder, the folder above, or any folder or file in it. Null for any other file. */
 export async function findCompactFolder(path: string): Promise<CompactFolder | null> {
   const rootOf = (folder: string): string => (RING_FOLDER.test(basename(folder)) ? dirname(folder) : folder);
-  if (PAIR_FILE.test(basename(path))) return pairsIn(rootOf(dirname(path)), extname(path).toLowerCase());
+  if (PAIR_FILE.test(basename(path)) && existsSync(path))
+    return pairsIn(rootOf(dirname(path)), extname(path).toLowerCase());
   const names = await namesIn(path);
   if (!names) return null;
   const inner = names.length > MAX_SEARCHED_ENTRIES ? [] : names.map((name) => join(path, name));
@@ -52,7 +54,10 @@ export async function findCompactFolder(path: string): Promise<CompactFolder | n
     const found = await pairsIn(folder);
     if (found) return found;
   }
-  return null;
+  throw new Fault(
+    'not a dataset',
+    `${path} is a folder, but not one of MIT's compact set, with files like elev0/H0e000a.wav. For a SOFA or Csound set, choose the file itself.`,
+  );
 }
 
 /** A name has its azimuth rounded to a degree. */

@@ -29,7 +29,9 @@ function countLines(text: string): number {
 /** Takes in a row of units, such as `s, deg, deg`, and tells whether it was one. */
 function takeUnits(cells: string[], { columns }: Layout): boolean {
   const units = cells.map((cell) => cell.replace(/[()[\]]|^-$/g, ''));
-  const scales = columns.map((column, index) => (column && units[index] ? scaleOf(column.quantity, units[index]) : null));
+  const scales = columns.map((column, index) =>
+    column && units[index] ? scaleOf(column.quantity, units[index]) : null,
+  );
   if (scales.includes(undefined) || !scales.some(Boolean)) return false;
   for (const [index, column] of columns.entries()) if (column) column.scale = scales[index] ?? column.scale;
   return true;

@@ -36,7 +36,10 @@ function parse(text: string): unknown {
     let line = 1;
     for (let at = before.indexOf('\n'); at >= 0; at = before.indexOf('\n', at + 1)) line++;
     const cut = Number.isNaN(position) || position >= text.trimEnd().length;
-    throw badKeyframes(`Row ${line}`, cut ? 'ends the JSON too early: it is truncated.' : `is not JSON: ${message.replace(/\s+/g, ' ')}`);
+    throw badKeyframes(
+      `Row ${line}`,
+      cut ? 'ends the JSON too early: it is truncated.' : `is not JSON: ${message.replace(/\s+/g, ' ')}`,
+    );
   }
 }
 

@@ -5,7 +5,7 @@ import { LatestLoad } from '../io/latest-load';
 import { BLOCK_FRAMES } from '../protocol';
 import type { TrajectorySettings } from '../tables/trajectory';
 import { ROW_LENGTH, type Keyframes } from '../trajectory/keyframes';
-import { loadKeyframes } from '../trajectory/load';
+import { loadKeyframes, stampOf } from '../trajectory/load';
 import { Player, type PlayerState } from '../trajectory/player';
 import { payloadOf, PositionStream } from '../trajectory/position-stream';
 import { pathOf } from '../trajectory/shapes';
@@ -22,8 +22,18 @@ export default class Trajectory extends Unit<TrajectorySettings> {
   private readonly load = new LatestLoad<Keyframes>((keyframes) => this.loaded(keyframes));
   /** Commands that came during a load, and are meant for the path that it brings. */
   private readonly waiting: (() => void)[] = [];
+  /** Of the file when it was last read. */
+  private stamp = '';
   private failed = false;
   private wasEnded = false;
+
+  /** A deploy reads the file again if it has been edited, or could not be read before. */
+  override rewired(): void {
+    const { shape, file } = this.values;
+    if (!this.begun || shape !== 'keyframes' || !file) return;
+    if (this.failed || stampOf(file) !== this.stamp) this.startLoad();
+    this.showState();
+  }
 
   override changed(names: ReadonlySet<string>): void {
     const { shape, stream, clock, epoch, autoplay } = this.values;
@@ -109,6 +119,7 @@ export default class Trajectory extends Unit<TrajectorySettings> {
   private startLoad(): void {
     const { file, keyframes } = this.values;
     if (!file && !keyframes.trim()) return this.dropKeyframes();
+    this.stamp = stampOf(file);
     const loading = this.load.start(() => loadKeyframes(file, keyframes));
     this.track(loading.catch((error: unknown) => this.loadFailed(error)));
   }

@@ -1,8 +1,8 @@
 // Loading keyframes at the usual size and at ten times it, and what each shape costs to play.
 const { spawnSync } = require('node:child_process');
 const { writeFileSync } = require('node:fs');
+const { Session } = require('node:inspector/promises');
 const { join } = require('node:path');
-const { getHeapSpaceStatistics } = require('node:v8');
 const { cleanUp, scratch } = require('../support/cleanup');
 const { Rig } = require('../support/rig');
 const { check, median } = require('./report');
@@ -12,10 +12,13 @@ const USUAL_KEYFRAMES = 36_000;
 const BLOCKS = 200_000;
 
 const rowsOf = (count) =>
-  Array.from({ length: count }, (_, n) => [n / 60, 180 * Math.sin(n / 99), 40 * Math.sin(n / 47), 2].map((value) => Number(value.toFixed(4))));
+  Array.from({ length: count }, (_, n) =>
+    [n / 60, 180 * Math.sin(n / 99), 40 * Math.sin(n / 47), 2].map((value) => Number(value.toFixed(4))),
+  );
 const FORMATS = {
   CSV: (rows) => `time,azimuth,elevation,distance\n${rows.join('\n')}`,
-  JSON: (rows) => JSON.stringify(rows.map(([time, azimuth, elevation, distance]) => ({ time, azimuth, elevation, distance }))),
+  JSON: (rows) =>
+    JSON.stringify(rows.map(([time, azimuth, elevation, distance]) => ({ time, azimuth, elevation, distance }))),
 };
 
 async function loaded(config) {
@@ -29,7 +32,9 @@ async function loaded(config) {
 async function printLoad(file) {
   const [startMs, startBytes] = [performance.now(), process.memoryUsage.rss()];
   await loaded({ shape: 'keyframes', file });
-  console.log(JSON.stringify([performance.now() - startMs, process.resourceUsage().maxRSS / 1024 - startBytes / 2 ** 20]));
+  console.log(
+    JSON.stringify([performance.now() - startMs, process.resourceUsage().maxRSS / 1024 - startBytes / 2 ** 20]),
+  );
 }
 
 function measureLoading() {
@@ -38,7 +43,9 @@ function measureLoading() {
       const file = join(scratch(), 'path.txt');
       writeFileSync(file, write(rowsOf(count)));
       // By way of a shell: a process that is forked from this one would start with this one's peak.
-      const { stdout } = spawnSync('sh', ['-c', '"$@"; true', 'sh', process.execPath, __filename, file], { stdio: [0, 'pipe', 2] });
+      const { stdout } = spawnSync('sh', ['-c', '"$@"; true', 'sh', process.execPath, __filename, file], {
+        stdio: [0, 'pipe', 2],
+      });
       const [timeMs, megabytes] = JSON.parse(stdout);
       check(`${count} keyframes of ${format}: time to load`, Math.round(timeMs), 'ms', { atMost: 3000 });
       check(`${count} keyframes of ${format}: peak memory added`, Math.round(megabytes), 'MB', { atMost: 300 });
@@ -46,7 +53,18 @@ function measureLoading() {
   }
 }
 
-const youngBytes = () => getHeapSpaceStatistics().find((space) => space.space_name === 'new_space').space_used_size;
+/** The bytes that the product's own functions allocate during some work, garbage included. */
+async function allocatedBytes(work) {
+  const session = new Session();
+  session.connect();
+  await session.post('HeapProfiler.startSampling', { samplingInterval: 512, includeObjectsCollectedByMinorGC: true });
+  work();
+  const { profile } = await session.post('HeapProfiler.stopSampling');
+  session.disconnect();
+  const sum = ({ callFrame, selfSize, children }) =>
+    children.reduce((bytes, child) => bytes + sum(child), /dist|bench/.test(callFrame.url) ? selfSize : 0);
+  return sum(profile.head);
+}
 
 function renderBlocks({ graph }, blocks) {
   const unit = graph.unit('path');
@@ -70,10 +88,8 @@ async function measurePlaying() {
       return (1e6 * (performance.now() - startMs)) / BLOCKS;
     });
     check(`${name}: one block`, median(timesNs), 'ns');
-    global.gc();
-    const before = youngBytes();
-    renderBlocks(rig, BLOCKS / 10);
-    check(`${name}: allocated in one block`, (youngBytes() - before) / (BLOCKS / 10), 'bytes', { atMost: 0.5 });
+    const bytes = await allocatedBytes(() => renderBlocks(rig, BLOCKS));
+    check(`${name}: allocated in one block`, bytes / BLOCKS, 'bytes', { atMost: 0.5 });
   }
 }
 

@@ -3,6 +3,7 @@ const { spawn } = require('node:child_process');
 const { writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { wrapDeg } = require('../../dist/engine/coordinates');
+const { percentile } = require('../bench/report');
 const { end, owned, scratch } = require('../support/cleanup');
 const { needs, which } = require('../support/needs');
 const { NodeRed, freePort } = require('../support/node-red');
@@ -37,7 +38,10 @@ describe('trajectories in real Node-RED processes', () => {
     broker = owned(spawn(which('mosquitto'), ['-c', file]));
     let log = '';
     broker.stderr.on('data', (text) => (log += text));
-    await until(() => `Mosquitto: ${log}`, () => /running/.test(log));
+    await until(
+      () => `Mosquitto: ${log}`,
+      () => /running/.test(log),
+    );
     return port;
   }
 
@@ -50,15 +54,14 @@ describe('trajectories in real Node-RED processes', () => {
     return [...EXAMPLE.map((node) => ({ ...node, ...changes[node.type]?.(node) })), ...stamping(EXAMPLE[0].id)];
   }
 
-  /** How far a host is ahead of 90°/s on the wall clock. A message is only ever late, so the promptest one counts. */
+  /** How far a host is ahead of 90°/s on the wall clock. A message is only ever late, so the prompt ones count. */
   async function leadDeg(host) {
     await host.until('the scene', async () => {
-      const [first, second] = await nextPositions(host, 2);
-      return wrapDeg(second.payload.azimuth - first.payload.azimuth) > 0;
+      const azimuths = (await nextPositions(host, 20)).map(({ payload }) => payload.azimuth);
+      return azimuths.slice(1).every((azimuth, index) => wrapDeg(azimuth - azimuths[index]) > 0);
     });
-    await nextPositions(host, 100);
-    const positions = await nextPositions(host, 100);
-    return Math.max(...positions.map(({ payload, atMs }) => wrapDeg(payload.azimuth - 0.09 * (atMs % 4000))));
+    const positions = await nextPositions(host, 200);
+    return percentile(positions.map(({ payload, atMs }) => wrapDeg(payload.azimuth - 0.09 * (atMs % 4000))), 0.9);
   }
 
   it('agree within 2° at 90°/s over Mosquitto, when one joins late and after it restarts', async function () {
@@ -80,7 +83,10 @@ describe('trajectories in real Node-RED processes', () => {
   });
 
   it('carry on along keyframes from a message when the engine is killed', async () => {
-    const host = await start([{ id: 'path', type: 'hrtf-trajectory', stream: 20, wires: [[], ['stamp']] }, ...stamping('tab')]);
+    const host = await start([
+      { id: 'path', type: 'hrtf-trajectory', stream: 20, wires: [[], ['stamp']] },
+      ...stamping('tab'),
+    ]);
     host.send('path', { payload: { keyframes: 'time,azimuth\n0,0\n170,170', seek: 100 } });
     await host.untilMessage('debug', ({ topic }) => topic === 'loaded');
     const before = (await nextPositions(host, 30)).at(-1);

@@ -5,7 +5,7 @@ const { tableOf } = require('../../dist/engine/catalogue');
 const { parseMessage } = require('../../dist/engine/messages');
 const { scratch } = require('../support/cleanup');
 const { Rig } = require('../support/rig');
-const { assertBetween, ildDb, itdMs, noise, peak, slice } = require('../support/signals');
+const { assertBetween, clickDb, ildDb, itdMs, noise, peak, sine, slice } = require('../support/signals');
 const { Tracker, assertAt, stepsDeg } = require('./tracker');
 
 const LINE = { shape: 'line', toAzimuth: 80, period: 2 };
@@ -140,6 +140,19 @@ describe('playing a trajectory', () => {
     assertBetween(Math.max(...stepsDeg(await walker.run(8))), 0.05, 2);
   });
 
+  it('follows a 10 Hz slider without a click', async () => {
+    const rig = new Rig({
+      tone: { feed: sine(500) },
+      path: { type: 'trajectory', shape: 'fixed' },
+      ears: { type: 'minphase', from: ['tone', 'path'] },
+      out: { type: 'output', from: ['ears'] },
+    });
+    const eachBlock = () => rig.graph.block % 38 === 0 && rig.send('path', rig.graph.block / 4.2, 'azimuth');
+    const sound = slice(await rig.render(1.1, { eachBlock }), 0.05);
+    assertBetween(itdMs(slice(sound, 1)), 0.6, 0.9);
+    assertBetween(clickDb(sound, 500), -Infinity, -70);
+  });
+
   it('is heard on the left a second into its orbit, and on the right after three', async () => {
     const sound = await new Rig({
       noise: { feed: noise() },
@@ -212,6 +225,18 @@ describe('loading keyframes', () => {
     rig.send('path', { file: fileOf('0,90') });
     assert.ok(ildDb(slice(await rig.render(0.5), 0.3)) > 6);
     assert.equal(rig.status('path').fill, 'green');
+  });
+
+  it('reads a file again at a deploy, but only if it has changed', async () => {
+    const config = { shape: 'keyframes', file: fileOf('0,0\n4,80') };
+    const tracker = new Tracker(config);
+    const deploy = () => tracker.deploy({ path: { type: 'trajectory', ...config }, out: { type: 'output' } });
+    await tracker.run(1);
+    deploy();
+    assertAt(await tracker.after(1), 40);
+    writeFileSync(config.file, '0,0\n4,-80');
+    deploy();
+    assertAt(await tracker.after(1), -20);
   });
 
   it('warns of a column that it does not use', async () => {

@@ -3,6 +3,9 @@ import { BLOCK_FRAMES } from '../protocol';
 import type { Playhead } from './playhead';
 import { WallClock } from './wall-clock';
 
+/** A clock that has not been read for this long has no other user. */
+const IDLE_S = 0.1;
+
 /** One for each graph, so that its trajectories keep exact step with each other. */
 const clocks = new WeakMap<Context, WallClock>();
 
@@ -22,7 +25,8 @@ export class WallLock {
     this.blockS = BLOCK_FRAMES / context.rateHz;
     this.epochS = context.offline ? 0 : epochMs / 1000;
     if (context.offline) this.clock.latestS = 0;
-    this.read();
+    // Only while blocks are being rendered is the card's queue as long as its latency says.
+    if (context.block * this.blockS - this.clock.latestS > IDLE_S) this.read();
     this.steps = this.clock.steps;
   }
 

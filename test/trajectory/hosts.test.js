@@ -61,7 +61,10 @@ describe('trajectories in real Node-RED processes', () => {
       return azimuths.slice(1).every((azimuth, index) => wrapDeg(azimuth - azimuths[index]) > 0);
     });
     const positions = await nextPositions(host, 200);
-    return percentile(positions.map(({ payload, atMs }) => wrapDeg(payload.azimuth - 0.09 * (atMs % 4000))), 0.9);
+    return percentile(
+      positions.map(({ payload, atMs }) => wrapDeg(payload.azimuth - 0.09 * (atMs % 4000))),
+      0.9,
+    );
   }
 
   it('agree within 2° at 90°/s over Mosquitto, when one joins late and after it restarts', async function () {

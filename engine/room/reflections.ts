@@ -17,6 +17,8 @@ import { imageCells, longestDetourM, meanFreeTimeS, type Shoebox } from './shoeb
 
 /** The walls' filters have died away after this long. */
 const WALL_RING_S = 0.2;
+/** 120 dB, as a natural logarithm. More could make denormals. */
+const MAX_LOSS = 6 * Math.LN10;
 
 const reflected = permanent.floats(BLOCK_FRAMES);
 const ARRIVING = permanent.floats(BLOCK_FRAMES).address;
@@ -40,14 +42,24 @@ class Image {
   private readonly tap = new DelayTap();
   private pathM = 0.5;
   private gain = 0.5;
+  /**
+   * Its walls have taken the loss of this long a detour. One that comes later, along a corridor say, loses the rest
+   * too, or it would stand out of the decay and lengthen the RT60.
+   */
+  private readonly dampedM: number;
+  private readonly lossPerM: number;
+  private lateGain = 0.5;
 
   constructor(
     readonly voice: Voice,
     private readonly line: DelayLine,
     cell: Vector,
-    sizeM: Vector,
+    box: Shoebox,
   ) {
-    this.shiftM = Float64Array.from(cell, (rooms, axis) => rooms * sizeM[axis]);
+    const order = cell.reduce((sum, rooms) => sum + Math.abs(rooms), 0);
+    this.dampedM = order * meanFreeTimeS(box) * SPEED_OF_SOUND_M_PER_S;
+    this.lossPerM = (3 * Math.LN10) / (Math.min(box.rt60.lowS, box.rt60.highS) * SPEED_OF_SOUND_M_PER_S);
+    this.shiftM = Float64Array.from(cell, (rooms, axis) => rooms * box.sizeM[axis]);
     this.mirror = Float64Array.from(cell, (rooms) => (rooms % 2 === 0 ? 1 : -1));
   }
 
@@ -56,7 +68,7 @@ class Image {
     tap.from = tap.to;
     if (occupants.moved) this.locate(occupants);
     if (fresh) tap.from = tap.to;
-    const gain = 1 / Math.max(this.pathM, reference.to);
+    const gain = this.lateGain / Math.max(this.pathM, reference.to);
     this.line.read(ARRIVING, tap);
     scale(ARRIVING, ARRIVING, fresh ? gain : this.gain, gain);
     this.gain = gain;
@@ -72,6 +84,7 @@ class Image {
     for (let row = 0; row < 3; row++) {
       direction[row] = (axes[3 * row] * x + axes[3 * row + 1] * y + axes[3 * row + 2] * z) / pathM;
     }
+    this.lateGain = Math.exp(-Math.min(Math.max(pathM - distanceM - this.dampedM, 0) * this.lossPerM, MAX_LOSS));
     // Only the detour counts: the direct path's own time is in the input already, or is left out for both.
     this.tap.to = ((pathM - distanceM) * this.voice.bank.dataset.rateHz) / SPEED_OF_SOUND_M_PER_S;
   }
@@ -94,7 +107,7 @@ export class Reflections {
       const line = new DelayLine(arena, longestSamples);
       // Eyring: a wall takes what the whole room loses in the mean time between reflections.
       this.orders.push({ wall: new Damping(meanFreeTimeS(box), box.rt60, rateHz), line });
-      this.images.push(...cells.map((cell) => new Image(voiceFor(bank), line, cell, box.sizeM)));
+      this.images.push(...cells.map((cell) => new Image(voiceFor(bank), line, cell, box)));
     }
     const voiceBlocks = this.images.at(0)?.voice.memoryBlocks ?? 0;
     this.memoryBlocks = Math.ceil((longestSamples + WALL_RING_S * rateHz) / BLOCK_FRAMES) + voiceBlocks;

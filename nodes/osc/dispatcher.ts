@@ -1,6 +1,6 @@
 import { quote, reportOf } from '../../engine/fault';
 import { decode, encode, type Codec, type OscMessage } from './packet';
-import { hasWildcards, matches } from './pattern';
+import { hasWildcards, matcherOf } from './pattern';
 import type { Receiver } from './receiver';
 import type { Method } from './target';
 
@@ -65,6 +65,8 @@ export class Dispatcher {
     const hears = ({ settings }: Receiver): boolean => settings.bind === 'network' || host.startsWith('127.');
     const addressed = new Set<Receiver>();
     for (const message of this.messagesIn(packet, hears)) {
+      // A packet that starts within the limit may run over it, but not without end.
+      if (this.work > 2 * MAX_WORK) break;
       const routes = this.routesOf(message.address).filter(({ receiver }) => hears(receiver));
       this.work += routes.length;
       for (const { receiver } of routes) addressed.add(receiver);
@@ -91,7 +93,8 @@ export class Dispatcher {
   private routesOf(pattern: string): Route[] {
     if (!hasWildcards(pattern)) return this.routes.get(pattern) ?? [];
     this.work += this.routes.size;
-    return [...this.routes].flatMap(([address, routes]) => (matches(pattern, address) ? routes : []));
+    const matches = matcherOf(pattern);
+    return [...this.routes].flatMap(([address, routes]) => (matches(address) ? routes : []));
   }
 
   private apply(routes: Route[], { address, args }: OscMessage): void {
@@ -122,7 +125,7 @@ export class Dispatcher {
   private endWindow(): void {
     const { held } = this;
     for (const receiver of this.receivers) {
-      if (held || (this.packetCounts.get(receiver) ?? 0) > FLOOD_PACKETS) receiver.complain(FLOOD);
+      if (this.work > MAX_WORK || (this.packetCounts.get(receiver) ?? 0) > FLOOD_PACKETS) receiver.complain(FLOOD);
     }
     this.packetCounts.clear();
     this.window = undefined;

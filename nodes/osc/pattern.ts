@@ -44,9 +44,15 @@ function matchesLevel(pattern: string, name: string): boolean {
   return (places & (1 << name.length)) !== 0;
 }
 
-/** No wildcard reaches across a slash. */
-export function matches(pattern: string, address: string): boolean {
-  const levels = pattern.split('/');
-  const names = address.split('/');
-  return levels.length === names.length && levels.every((level, index) => matchesLevel(level, names[index]));
+/** A test for many addresses, which tries each name at each level once. No wildcard reaches across a slash. */
+export function matcherOf(pattern: string): (address: string) => boolean {
+  const levels = pattern.split('/').map((level) => ({ level, known: new Map<string, boolean>() }));
+  return (address) => {
+    const names = address.split('/');
+    if (names.length !== levels.length) return false;
+    return levels.every(({ level, known }, index) => {
+      if (!known.has(names[index])) known.set(names[index], matchesLevel(level, names[index]));
+      return known.get(names[index]);
+    });
+  };
 }

@@ -4,7 +4,7 @@ const { tableOf } = require('../../dist/engine/catalogue');
 const { parseMessage } = require('../../dist/engine/messages');
 const { parseConfig } = require('../../dist/engine/parameters');
 const { Dispatcher } = require('../../dist/nodes/osc/dispatcher');
-const { matches } = require('../../dist/nodes/osc/pattern');
+const { matcherOf } = require('../../dist/nodes/osc/pattern');
 const { Receiver } = require('../../dist/nodes/osc/receiver');
 const { until } = require('../support/wait');
 const { bundle, message, opentrack } = require('./packets');
@@ -172,6 +172,14 @@ describe('bad OSC traffic', () => {
     assert.equal(port.complaints[0].summary, 'flood');
   });
 
+  it('is cut short when one packet asks for too much', async () => {
+    const port = await portWith(...Array.from({ length: 128 }, (_, index) => ({ object: index + 1 })));
+    const last = message('/adm/obj/1/azim', 'f', 5);
+    assert.deepEqual(port.send(bundle(...Array(2000).fill(message('/adm/env/change', 's', 'a')), last))[0], {});
+    await until('the status', () => port.complaints.some(({ summary }) => summary === 'flood'));
+    assert.deepEqual(port.send(last)[0], { azimuth: 5 });
+  });
+
   it('never throws, and never gives a message that the next node refuses', async () => {
     const port = await portWith({ dmax: 1000 }, { target: 'listener', dmax: 1000 });
     const addresses = port.receivers.flatMap(({ target }) => [...target.methods.keys()]);
@@ -204,6 +212,8 @@ describe('bad OSC traffic', () => {
 });
 
 describe('OSC patterns', () => {
+  const matches = (pattern, address) => matcherOf(pattern)(address);
+
   it('match as the same regular expression does', () => {
     const tokens = { a: 'a', b: 'b', '?': '.', '*': '.*', '[a-b]': '[ab]', '[!a]': '[^a]', '{a,ab,}': '(a|ab|)' };
     const pattern = fc.array(fc.constantFrom(...Object.keys(tokens)), { maxLength: 6 });

@@ -107,7 +107,7 @@ describe('early reflections', () => {
     await rig.close();
   });
 
-  it('are, at each order, the sum of every image through the HRTFs, falling as 1 / r and by Eyring’s walls', async () => {
+  it('are, at each order, the sum of every image through the HRTFs, falling as 1 / r and with the decay', async () => {
     const arrivals = await expectedArrivals({ sourceM, order: 4 });
     const [x, y, z] = SIZE_M;
     const wallGain = Math.exp((-0.1606 * x * y * z) / (2 * (x * y + y * z + z * x)) / 3 / 2);
@@ -122,9 +122,10 @@ describe('early reflections', () => {
         const rest = Float64Array.from(sound[ear]);
         for (const { pathM, walls, response } of due) {
           const delay = ((pathM - Math.hypot(...sourceM)) / 344) * 48000;
+          const kept = Math.min(wallGain ** walls, 10 ** ((-3 * delay) / 48000 / HALL.rt60Low));
           for (let at = Math.round(delay) - 24; at <= delay + 24; at++) {
             const angle = Math.PI * (at - delay);
-            const weight = ((Math.sin(angle) / angle) * Math.cos(angle / 50) ** 2 * wallGain ** walls) / pathM;
+            const weight = ((Math.sin(angle) / angle) * Math.cos(angle / 50) ** 2 * kept) / pathM;
             for (let n = 0; n < TEMPLATE; n++) rest[at + n] -= weight * response[ear][n];
           }
         }

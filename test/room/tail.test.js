@@ -94,6 +94,7 @@ describe('the diffuse tail', () => {
     ['the medium room at order 0 and 44.1 kHz', { room: 'medium', order: 0 }, 44100],
     ['the medium room at order 4 and 96 kHz', { room: 'medium', order: 4 }, 96000],
     ['a dark hall', custom([40, 25, 15], 5, 1)],
+    ['a long corridor', { ...custom([60, 4, 3], 1, 0.6), order: 4 }],
     ['a bright room', custom([7, 5, 4], 0.6, 1.8)],
     ['a hard cupboard', custom([2, 2, 2.4], 3, 2)],
   ]) {

@@ -1,0 +1,29 @@
+const assert = require('node:assert/strict');
+const { execFileSync } = require('node:child_process');
+const { existsSync, readFileSync, readdirSync } = require('node:fs');
+const { dirname, join } = require('node:path');
+const { ROOT } = require('../support/needs');
+
+const read = (file) => readFileSync(join(ROOT, file), 'utf8');
+const pages = readdirSync(join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []));
+
+describe('the manual', () => {
+  it('has the node reference that the tables give (run `npm run docs`)', () => {
+    const made = execFileSync(process.execPath, [join(ROOT, 'scripts/node-reference.mjs'), '--print'], {
+      encoding: 'utf8',
+    });
+    assert.equal(read('docs/nodes.md'), made);
+  });
+
+  it('has every page listed in the README, and no broken link', () => {
+    assert.deepEqual(
+      pages.filter((page) => !read('README.md').includes(`(${page})`)),
+      [],
+    );
+    for (const page of ['README.md', ...pages]) {
+      for (const [, target] of read(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)) {
+        assert.ok(existsSync(join(ROOT, dirname(page), decodeURI(target))), `${page} links to ${target}`);
+      }
+    }
+  });
+});

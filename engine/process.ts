@@ -1,5 +1,6 @@
 // The engine process: one graph on a real-time clock, driven by Node-RED through `protocol.ts`.
 import { getPriority, setPriority } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
 import { Graph } from './graph/graph';
 import { LiveClock } from './io/live-clock';
 import { HEARTBEAT_MS, type Busy, type FromEngine, type GraphDescription, type ToEngine } from './protocol';
@@ -85,6 +86,8 @@ function receive(message: ToEngine): void {
 }
 
 process.title = 'binaural-engine';
+// A parallel collection makes the render thread wait for helper threads of lower priority.
+setFlagsFromString('--no-parallel-scavenge');
 try {
   if (getPriority() > PRIORITY) setPriority(PRIORITY);
 } catch {

@@ -150,15 +150,11 @@ export function arrivalSamples(response: Response): number {
 /** Kulkarni et al., whom Carty and Lazzarini follow: each ear's cross-correlation with its own minimum-phase version. */
 const correlation: Estimator = (left, right) => {
   const size = nextPowerOfTwo(4 * left.length);
-  const spectra = [left, right].map((response) => {
+  const [leftTime, rightTime] = [left, right].map((response) => {
     const spectrum = spectrumOf(response, size);
     const magnitudes = magnitudesOf(spectrum);
-    return crossSpectrum(spectrum, fromPolar(magnitudes, minimumPhaseOf(magnitudes)));
+    return peakTime(crossSpectrum(spectrum, fromPolar(magnitudes, minimumPhaseOf(magnitudes))), (value) => value);
   });
-  // A set may be inverted. The strongest peak of the two ears tells.
-  const extreme = (a: number, b: number): number => (Math.abs(b) > Math.abs(a) ? b : a);
-  const sign = Math.sign(spectra.map((spectrum) => signalOf(spectrum).reduce(extreme)).reduce(extreme));
-  const [leftTime, rightTime] = spectra.map((spectrum) => peakTime(spectrum, (value) => sign * value));
   return rightTime - leftTime;
 };
 

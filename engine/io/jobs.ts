@@ -54,7 +54,7 @@ class Lane {
     clearTimeout(this.idleTimer);
     const worker = (this.worker ??= new Worker(join(__dirname, 'job-worker.js'), {
       execArgv: [],
-      resourceLimits: { maxYoungGenerationSizeMb: 8 },
+      resourceLimits: { maxYoungGenerationSizeMb: 3 },
     }));
     const post = (message: ToWorker): void => worker.postMessage(message);
     const reserve = (count: number): void => {

@@ -27,6 +27,10 @@ export interface Dataset extends HrirSet {
   triangles: Uint32Array;
   /** The taps that hold the direct sound. Fewer than `taps` only in a room response, where the rest is the room. */
   directTaps: number;
+  /** In a trimmed set, the tap at which every pair's sound passes the centre of the head. */
+  centreSamples: number | null;
+  /** −1 if the responses are inverted, as some are until they are trimmed. Otherwise 1. */
+  polarity: number;
   /** How far away the pairs were measured, if the file says. */
   radiusM: number | null;
   /** Measurements at other distances, conditioned with the same gain and filter. Nearest first. */

@@ -37,8 +37,12 @@ export async function prepareDataset(
     rateHz,
   );
   progress(0.45);
-  const { sets, directTaps, room, polarity, steps } = condition(resampled, measurements.rateHz, values, log, (share) =>
-    progress(0.45 + 0.45 * share),
+  const { sets, directTaps, centreSamples, room, polarity, steps } = condition(
+    resampled,
+    measurements.rateHz,
+    values,
+    log,
+    (share) => progress(0.45 + 0.45 * share),
   );
   const [measured, ...others] = sets;
   const inForm = (set: HrirSet): HrirSet =>
@@ -52,6 +56,8 @@ export async function prepareDataset(
     measuredCount: measured.count,
     triangles: await triangulate(whole),
     directTaps,
+    centreSamples,
+    polarity,
     radiusM: shells[0].radiusM,
     shells: others.map((set, index) => ({ ...inForm(set), radiusM: Number(shells[index + 1].radiusM) })),
     report: {

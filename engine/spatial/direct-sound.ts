@@ -37,6 +37,7 @@ export function directMagnitudes(dataset: Dataset, size: number): Float32Array[]
 
 /** When the measured sound reaches the centre of the head, as the median over directions, in whole samples. */
 export function typicalArrivalSamples(dataset: Dataset): number {
+  if (dataset.centreSamples) return dataset.centreSamples;
   const probes = Math.min(ARRIVAL_PROBES, dataset.measuredCount);
   const arrivals = Float64Array.from({ length: probes }, (_, probe) => {
     const index = Math.floor((probe * dataset.measuredCount) / probes);

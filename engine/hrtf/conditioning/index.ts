@@ -12,11 +12,12 @@ const TOP_HZ = 16000;
 /** The share of a file's own rate up to which it is taken to hold sound. */
 const BANDWIDTH = 0.38;
 /** Fewer directions are averaged when their responses are long. */
-const probesFor = (taps: number): number => (taps > 4096 ? 48 : 400);
+const probesFor = (taps: number): number => (taps > 4096 ? 48 : 200);
 
 export interface Conditioned {
   sets: HrirSet[];
   directTaps: number;
+  centreSamples: number | null;
   room: boolean;
   /** Of the conditioned sets: 1, or −1 if they are inverted. */
   polarity: number;
@@ -41,9 +42,11 @@ export function condition(
     values.trim && (room ? 'aligned' : 'trimmed'),
   ].filter((step) => step !== false);
   let sets = resampled;
+  let centreSamples = null;
   if (steps.length > 0) {
     const topHz = Math.min(TOP_HZ, BANDWIDTH * Math.min(fileRateHz, main.rateHz));
     const shaper = new (room ? RoomShaper : AnechoicShaper)(main, weights, values, topHz);
+    ({ centreSamples } = shaper);
     sets = resampled.map((set, at) =>
       mapPairs(set, shaper.taps, (index) => {
         progress((at + index / set.count) / resampled.length);
@@ -54,5 +57,5 @@ export function condition(
   const gainDb = level(sets, weights, values.level, log);
   if (gainDb !== 0) steps.push(`levelled by ${gainDb.toFixed(1)} dB`);
   const directTaps = room ? directTapsOf(sets[0]) : sets[0].taps;
-  return { sets, directTaps, room, polarity: polarityOf(sets[0], weights), steps };
+  return { sets, directTaps, centreSamples, room, polarity: polarityOf(sets[0], weights), steps };
 }

@@ -10,41 +10,46 @@ const REACH = 32;
 const KAISER_BETA = 8;
 /** A change of rate is flat up to 88% of the lower Nyquist frequency. */
 const BANDWIDTH = 0.96;
-const PHASES = 256;
+/** Multiples of 160 and of 147, so that between 44.1 and 48 kHz every output falls on a row of the table. */
+const [UP_PHASES, DOWN_PHASES] = [320, 294];
+const ON_ROW = 1e-6;
+
+/** The input counts as zero beyond its ends. */
+function weightedSum(weights: Float64Array, input: Float32Array, first: number): number {
+  const end = Math.min(weights.length, input.length - first);
+  let sum = 0;
+  for (let tap = Math.max(0, -first); tap < end; tap++) sum += weights[tap] * input[first + tap];
+  return sum;
+}
 
 /** A windowed sinc, tabulated for fractions of an input sample. */
 class Interpolator {
   /** In input samples. */
   readonly reach: number;
+  private readonly phases: number;
   private readonly rows: Float64Array[];
 
   constructor(private readonly ratio: number) {
     const cutoff = ratio === 1 ? 1 : BANDWIDTH * Math.min(1, ratio);
+    const phases = (this.phases = ratio < 1 ? DOWN_PHASES : UP_PHASES);
     const reach = (this.reach = Math.ceil(REACH / Math.min(1, ratio)));
     // An impulse response keeps its gain, not its height, so more samples mean smaller ones.
     const weight = (time: number): number => (cutoff / ratio) * sinc(cutoff * time) * kaiser(time / reach, KAISER_BETA);
-    this.rows = Array.from({ length: PHASES + 1 }, (_, phase) =>
-      Float64Array.from({ length: 2 * reach }, (_, tap) => weight(tap - reach + 1 - phase / PHASES)),
+    this.rows = Array.from({ length: phases + 2 }, (_, phase) =>
+      Float64Array.from({ length: 2 * reach }, (_, tap) => weight(tap - reach + 1 - phase / phases)),
     );
   }
 
   run(input: Float32Array, delaySamples: number, output: Float32Array): void {
-    const { reach, rows, ratio } = this;
+    const { reach, rows, ratio, phases } = this;
     for (let n = 0; n < output.length; n++) {
       const time = n / ratio - delaySamples;
       const whole = Math.floor(time);
-      const phase = Math.min((time - whole) * PHASES, PHASES - 1e-9);
-      const below = rows[Math.floor(phase)];
-      const above = rows[Math.floor(phase) + 1];
-      const first = whole - reach + 1;
-      const end = Math.min(2 * reach, input.length - first);
-      let low = 0;
-      let high = 0;
-      for (let tap = Math.max(0, -first); tap < end; tap++) {
-        low += below[tap] * input[first + tap];
-        high += above[tap] * input[first + tap];
-      }
-      output[n] = low + (high - low) * (phase - Math.floor(phase));
+      const row = Math.floor((time - whole) * phases + ON_ROW);
+      const between = (time - whole) * phases - row;
+      const value = weightedSum(rows[row], input, whole - reach + 1);
+      output[n] =
+        between < ON_ROW ? value : value + between * (weightedSum(rows[row + 1], input, whole - reach + 1) - value);
     }
   }
 }

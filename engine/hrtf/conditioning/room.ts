@@ -44,6 +44,8 @@ export function directTapsOf(set: HrirSet): number {
 /** Equalises a room and takes out its time of flight. Its tail is kept, and so is its bass, which is the room's own. */
 export class RoomShaper {
   readonly taps: number;
+  /** Aligning by onsets is too rough to promise one. */
+  readonly centreSamples = null;
   private readonly size: number;
   private readonly equaliser: Spectrum | null;
 
@@ -62,9 +64,8 @@ export class RoomShaper {
 
   pairOf(set: HrirSet, index: number): Float64Array[] {
     const [x, y] = directionOf(set, index);
-    const leadOf = (ahead: number, left: number): number =>
-      (Math.abs(woodworthItdS(ahead, left, DEFAULT_HEAD_RADIUS_M)) * set.rateHz) / 2;
-    const wanted = Math.round(alignedCentreSamples(leadOf(0, 1), set.rateHz) - leadOf(x, y));
+    const halfItd = (Math.abs(woodworthItdS(x, y, DEFAULT_HEAD_RADIUS_M)) * set.rateHz) / 2;
+    const wanted = Math.round(alignedCentreSamples(set.rateHz) - halfItd);
     const advance = this.values.trim ? onsetOfPair(set, index) - wanted : 0;
     return EARS.map((ear) => {
       const moved = new Float64Array(this.size);

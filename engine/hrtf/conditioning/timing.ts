@@ -1,56 +1,56 @@
-// When a response arrives, and what a whole set's phase owes to the loudspeaker and the microphones.
-// Both are read from the excess phase: what is left of a response's phase once its minimum phase is taken out.
+// The phase of a pair. What is left of a response's phase without its minimum phase is its excess phase: a delay, and
+// all-pass parts from the loudspeaker and the pinna. Only the part in which the two ears differ tells a direction.
 import { magnitudesOf, minimumPhaseOf, type Spectrum } from '../../dsp/spectrum';
-import { raisedCosine } from '../../dsp/windows';
 import { EARS, responseOf, type HrirSet } from '../dataset';
-import { median } from '../measurements';
+import { energyOf, median } from '../measurements';
 import { onsetOf } from '../onset';
 import type { Weights } from './diffuse-field';
 
-/** Between these, a head adds little excess phase besides a delay. Higher up, the pinna does. */
-const [LOW_HZ, HIGH_HZ] = [500, 4000];
-
-export interface Timing {
-  arrivalSamples: number;
-  /** The excess phase less the arrival's delay, in radians, from 0 Hz to the top of the band. */
-  rest: Float64Array;
-}
+/** The band of the default ITD estimator of the minimum-phase method. */
+const [LOW_HZ, HIGH_HZ] = [200, 1500];
+/** Minimum phase depends on the depth of a stop band, and a short response cannot keep one that is deeper than this. */
+const FLOOR = 10 ** (-50 / 20);
 
 export function wrapRadians(angle: number): number {
   return angle - 2 * Math.PI * Math.round(angle / (2 * Math.PI));
 }
 
 /**
- * The arrival is the median group delay of the excess phase, which a null in the band cannot sway as it would a mean.
+ * Takes the nearer ear's excess phase out of both ears, in place. That ear becomes minimum phase, and every interaural
+ * difference stays as it was.
  * @param edgeBin Below this the magnitude is taken to be flat, whatever was measured.
  */
-export function timingOf(spectrum: Spectrum, rateHz: number, edgeBin: number, topHz: number): Timing {
-  const { re, im } = spectrum;
-  const size = 2 * (re.length - 1);
-  const [first, last] = [LOW_HZ, Math.min(HIGH_HZ, topHz)].map((hz) => Math.round((hz * size) / rateHz));
-  const magnitudes = magnitudesOf(spectrum);
-  const excess = minimumPhaseOf(magnitudes.fill(magnitudes[edgeBin], 0, edgeBin))
-    .subarray(0, last + 1)
-    .map((minimum, bin) => Math.atan2(im[bin], re[bin]) - minimum);
-  const slope = median(excess.subarray(first, last).map((phase, at) => wrapRadians(excess[first + at + 1] - phase)));
-  return { arrivalSamples: (-slope * size) / (2 * Math.PI), rest: excess.map((phase, bin) => phase - slope * bin) };
+export function removeSharedPhase(near: Spectrum, far: Spectrum, edgeBin: number): void {
+  const measured = magnitudesOf(near);
+  const floor = FLOOR * Math.sqrt(energyOf(measured) / measured.length);
+  const magnitudes = measured.map((_, bin) => Math.max(measured[Math.max(bin, edgeBin)], floor));
+  const phases = minimumPhaseOf(magnitudes);
+  for (let bin = 0; bin < phases.length; bin++) {
+    const cos = Math.cos(phases[bin]);
+    const sin = Math.sin(phases[bin]);
+    const turnRe = (cos * near.re[bin] + sin * near.im[bin]) / measured[bin] || 0;
+    const turnIm = (sin * near.re[bin] - cos * near.im[bin]) / measured[bin] || 0;
+    const farRe = far.re[bin];
+    far.re[bin] = farRe * turnRe - far.im[bin] * turnIm;
+    far.im[bin] = farRe * turnIm + far.im[bin] * turnRe;
+    near.re[bin] = magnitudes[bin] * cos;
+    near.im[bin] = magnitudes[bin] * sin;
+  }
 }
 
-/**
- * The mean of the responses' remaining excess phase, for each of `bins`: an inverted polarity, a crossover's all-pass,
- * the phase lead of a small loudspeaker. Above the band it settles, within an octave, on a plain sign.
- */
-export function commonPhase(timings: Timing[], bins: number): Float64Array {
-  const last = timings[0].rest.length - 1;
-  const sum = (part: (angle: number) => number, bin: number): number =>
-    timings.reduce((total, { rest }) => total + part(rest[bin]), 0);
-  const phases = new Float64Array(bins);
-  for (let bin = 0; bin <= last; bin++) phases[bin] = Math.atan2(sum(Math.sin, bin), sum(Math.cos, bin));
-  const sign = Math.PI * Math.round(phases[last] / Math.PI);
-  for (let bin = last + 1; bin < bins; bin++) {
-    phases[bin] = phases[last] + (sign - phases[last]) * raisedCosine(Math.min(1, bin / last - 1));
-  }
-  return phases;
+/** The delay in a response, from a straight line through its excess phase. The turn of phase at a null is left out. */
+export function excessDelaySamples(spectrum: Spectrum, rateHz: number): number {
+  const { re, im } = spectrum;
+  const size = 2 * (re.length - 1);
+  const [first, last] = [LOW_HZ, HIGH_HZ].map((hz) => Math.round((hz * size) / rateHz));
+  const excess = minimumPhaseOf(magnitudesOf(spectrum))
+    .subarray(first, last + 1)
+    .map((minimum, at) => Math.atan2(im[first + at], re[first + at]) - minimum);
+  const guess = median(excess.subarray(1).map((phase, at) => wrapRadians(phase - excess[at])));
+  const offsets = excess.map((_, at) => at - (excess.length - 1) / 2);
+  const errors = excess.map((phase, at) => wrapRadians(phase - excess[0] - guess * at));
+  const slope = guess + errors.reduce((sum, error, at) => sum + error * offsets[at], 0) / energyOf(offsets);
+  return (-slope * size) / (2 * Math.PI);
 }
 
 /** −1 if the first strong swing of most responses is downward, as it is when a microphone inverts. */

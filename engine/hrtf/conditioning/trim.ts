@@ -3,8 +3,8 @@ import { nextPowerOfTwo, spectrumOf } from '../../dsp/spectrum';
 import { raisedCosine } from '../../dsp/windows';
 import { BLOCK_FRAMES } from '../../protocol';
 
-/** What is kept ahead of the earliest arrival, for its rise and the ringing of a fractional delay. */
-const LEAD_IN_S = 0.0002;
+/** Half the ITD of a large head, and room ahead of that for the ringing of a fractional delay. */
+const CENTRE_S = 0.00065;
 /** The third octaves from 200 Hz to 16 kHz. */
 const BANDS_HZ = Array.from({ length: 20 }, (_, band) => 1000 * 2 ** ((band - 7) / 3));
 /** The short length is taken if it changes the third-octave levels by no more than this, as a root mean square. */
@@ -15,9 +15,9 @@ export function shortTapsAt(rateHz: number): number {
   return BLOCK_FRAMES * Math.max(1, Math.round(rateHz / 48000));
 }
 
-/** The tap at which every trimmed pair's sound passes the centre of the head, if it may reach an ear so much earlier. */
-export function alignedCentreSamples(leadSamples: number, rateHz: number): number {
-  return Math.ceil(Math.min(leadSamples + LEAD_IN_S * rateHz, shortTapsAt(rateHz) / 3));
+/** The tap at which every trimmed pair's sound passes the centre of the head. */
+export function alignedCentreSamples(rateHz: number): number {
+  return Math.round(CENTRE_S * rateHz);
 }
 
 /** Fades the ends of a response, in place. */

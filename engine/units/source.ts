@@ -189,6 +189,7 @@ export default class Source extends Unit<SourceValues> {
 
   private play(): void {
     const { transport, values } = this;
+    // Raw PCM is played once, as it comes.
     if (transport.sound instanceof RawStream && transport.state !== 'paused') return;
     transport.play();
     // A file that was missing may be there by now.

@@ -1,6 +1,7 @@
+import type { Device } from '../../engine/tables/device';
 import { table } from '../../engine/tables/source';
 import { definitionOf } from '../editor/definition';
-import type { EditorNode } from '../editor/dialog';
+import type { Dialog, EditorNode } from '../editor/dialog';
 
 function label({ signal, file, frequency, input }: EditorNode): string {
   if (signal === 'file') return String(file ?? '').replace(/^.*[\\/]/, '') || 'audio file';
@@ -10,4 +11,19 @@ function label({ signal, file, frequency, input }: EditorNode): string {
   return labels[String(signal ?? table.parameters.signal.default)];
 }
 
-RED.nodes.registerType('hrtf-source', definitionOf(table, { paletteLabel: 'source', icon: 'hrtf-source.svg', label }));
+/** Asks for the inputs only once live input is chosen, since listing them wakes the audio drivers. */
+function suggestInputs(dialog: Dialog): void {
+  const list = $('<datalist id="hrtf-source-inputs">').appendTo(dialog.form);
+  dialog.field('input').attr('list', 'hrtf-source-inputs');
+  let asked = false;
+  dialog.onChange(() => {
+    if (asked || dialog.values().signal !== 'input') return;
+    asked = true;
+    $.getJSON('binaural/devices').done(({ devices }: { devices: Device[] }) => {
+      const names = new Set(devices.filter((device) => device.inputChannels > 0).map(({ name }) => name));
+      list.append([...names].map((name) => $('<option>').attr('value', name)));
+    });
+  });
+}
+
+RED.nodes.registerType('hrtf-source', definitionOf(table, { paletteLabel: 'source', icon: 'hrtf-source.svg', label, prepare: suggestInputs }));

@@ -110,6 +110,15 @@ describe('hrtf-source given a bad file', () => {
       }
     });
 
+    it('plays silence for a bad frame in a FLAC file, and goes on', async () => {
+      const bytes = readFileSync(files['.flac']);
+      bytes[bytes.length >> 1] ^= 4;
+      const rig = rigOf({ signal: 'file', file: fileOf(bytes) });
+      const { left } = await rig.render(2.5);
+      assert.ok(peak(left) < 0.5 && rms(left.subarray(-4800)) > 0.03);
+      assert.match(warnings(rig)[0], /is damaged: it has a bad frame at 1\.\d s/);
+    });
+
     it('names bytes of no known kind', async () => {
       const bytes = Buffer.from(samplesOf(noise(4), 9000).buffer);
       await assert.rejects(decodeSound(bytes), { summary: 'wrong kind of file' });

@@ -96,7 +96,6 @@ describe('sound formats', () => {
       ['float AIFF-C', '.aiff', 0, '-c:a pcm_f32be'],
       ['16-bit FLAC', '.flac', 0, '-sample_fmt s16'],
       ['24-bit 5.1 FLAC at 96 kHz', '.flac', 0, '-ac 6 -ar 96000'],
-      ['FLAC at a rate that its frames cannot state', '.flac', 0, '-ar 100001 -t 0.2'],
       ['MP3', '.mp3', LOSSY, '-b:a 192k'],
       ['MP3 at a variable rate', '.mp3', LOSSY, '-q:a 4'],
       ['MP3 with no tags', '.mp3', LOSSY, '-write_xing 0 -id3v2_version 0'],

@@ -69,3 +69,20 @@ export function bytesOfFile(path: string): Bytes {
   }
   return { label: path, size, path, read, close: () => closeSync(descriptor) };
 }
+
+/** Bisects a file for the last frame or page that starts at or before `frame`. `find` gives the first in a range. */
+export function bisect<T extends { offset: number; frame: number }>(
+  first: T,
+  end: number,
+  frame: number,
+  find: (from: number, to: number) => T | null,
+): T {
+  let best = first;
+  for (let high = end; high - best.offset > 16384;) {
+    const middle = Math.floor((best.offset + high) / 2);
+    const found = find(middle, high);
+    if (found && found.frame <= frame && found.frame >= best.frame) best = found;
+    else high = middle;
+  }
+  return best;
+}

@@ -16,7 +16,7 @@ export interface Codec {
 /** Nearer the start than this, decoding from the start is quick, and exact in every format. */
 export const SEEK_FROM_S = 10;
 
-/** More than the largest FLAC frame. A decoder that takes this much and gives nothing has lost its way. */
+/** A decoder that takes this much and gives nothing has lost its way. */
 const MAX_BARREN_BYTES = 2 ** 22;
 
 /** @param headerBytes How much may come before the first sound, such as cover art. */
@@ -51,21 +51,4 @@ export async function* decodePieces(
       // A decoder that has crashed may not free either, and its crash is the error to report.
     }
   }
-}
-
-/** Bisects a file for the last frame or page that starts at or before `frame`. `find` gives the first in a range. */
-export function bisect<T extends { offset: number; frame: number }>(
-  first: T,
-  end: number,
-  frame: number,
-  find: (from: number, to: number) => T | null,
-): T {
-  let best = first;
-  for (let high = end; high - best.offset > 16384;) {
-    const middle = Math.floor((best.offset + high) / 2);
-    const found = find(middle, high);
-    if (found && found.frame <= frame && found.frame >= best.frame) best = found;
-    else high = middle;
-  }
-  return best;
 }

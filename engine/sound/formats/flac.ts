@@ -1,16 +1,15 @@
-// FLAC's framing, as in RFC 9639. The frames themselves go to libFLAC.
-import { between, type Chunk } from '../chunks';
-import { search, textAt, type Bytes } from './bytes';
-import { bisect, decodePieces } from './codec';
-import { checkLayout, cutShort, damaged, type Foreign, type Reader } from './reader';
+// FLAC's metadata and framing, as in RFC 9639.
+import { part } from '../chunks';
+import { bisect, search, type Bytes } from './bytes';
+import { decodeFlacFrame } from './flac-frame';
+import { checkLayout, cutShort, damaged, type Reader } from './reader';
 
-/** The decoder sees nothing but frames, so it needs a depth and a rate that their own headers can state. */
-const DEPTHS = [8, 12, 16, 20, 24];
 const MAX_FRAME_BYTES = 2 ** 21;
 const MAX_METADATA_BLOCKS = 4096;
 
 interface Frame {
   offset: number;
+  headerBytes: number;
   /** The number of its first sample, and of the first after it. */
   frame: number;
   endFrame: number;
@@ -42,7 +41,7 @@ function frameAt(bytes: Bytes, offset: number, blockFrames: number): Frame | nul
   const tabled = sizeCode === 1 ? 192 : sizeCode < 6 ? 144 << sizeCode : 1 << sizeCode;
   const frame = header[1] & 1 ? number : number * blockFrames;
   const endFrame = frame + (sizeBytes > 0 ? header.readUIntBE(at, sizeBytes) + 1 : tabled);
-  return { offset, frame, endFrame, signature: (header[1] << 16) | (rateCode << 8) | (header[3] & 15) };
+  return { offset, headerBytes: end + 1, frame, endFrame, signature: (header[1] << 16) | (rateCode << 8) | (header[3] & 15) };
 }
 
 function endOfMetadata(bytes: Bytes, start: number): number {
@@ -56,16 +55,7 @@ function endOfMetadata(bytes: Bytes, start: number): number {
   throw damaged(bytes, 'its metadata does not end');
 }
 
-/** The decoder divides by one less than full scale. This gives the samples that the same sound has as a WAV file. */
-function rescaled(chunk: Chunk, bits: number): Chunk {
-  const fullScale = 2 ** (bits - 1);
-  for (const samples of chunk) {
-    for (let n = 0; n < samples.length; n++) samples[n] = Math.round(samples[n] * (fullScale - 1)) / fullScale;
-  }
-  return chunk;
-}
-
-export function openFlac(bytes: Bytes, start: number): Reader | Foreign {
+export function openFlac(bytes: Bytes, start: number): Reader {
   const audioStart = endOfMetadata(bytes, start);
   const info = bytes.read(start + 8, 18);
   if (info.length < 18) throw cutShort(bytes, 'header');
@@ -75,10 +65,8 @@ export function openFlac(bytes: Bytes, start: number): Reader | Foreign {
   const bits = ((info.readUInt16BE(12) >> 4) & 31) + 1;
   const statedFrames = info.readUIntBE(13, 5) % 2 ** 36;
   checkLayout(bytes, rateHz, channelCount);
-  if (!DEPTHS.includes(bits)) return { foreign: `a FLAC file with ${bits} bits` };
 
-  // Some taggers append an ID3v1 tag, which would spoil the last frame.
-  const end = bytes.size - (bytes.size >= audioStart + 128 && textAt(bytes, bytes.size - 128, 3) === 'TAG' ? 128 : 0);
+  const end = bytes.size;
   const scan = (from: number, to: number, accept: (frame: Frame) => boolean): Frame | null =>
     search(bytes, 0xff, from, Math.min(to, from + MAX_FRAME_BYTES), (offset) => {
       const frame = frameAt(bytes, offset, blockFrames);
@@ -86,38 +74,31 @@ export function openFlac(bytes: Bytes, start: number): Reader | Foreign {
     });
   const first = scan(audioStart, end, () => true);
   if (!first) throw cutShort(bytes, 'sound');
-  if ((first.signature & 0xf00) === 0) return { foreign: `a FLAC file at ${rateHz} Hz` };
   const following = (frame: Frame): Frame | null =>
     scan(frame.offset + 1, end, (next) => next.signature === first.signature && next.frame === frame.endFrame);
   // Compressed bytes can look like a header, but hardly like two in sequence.
   const confirmed = (from: number, to: number): Frame | null =>
     scan(from, to, (frame) => frame.signature === first.signature && following(frame) !== null);
-  function* framesFrom(frame: Frame | null): Generator<Uint8Array> {
-    while (frame) {
-      const next = following(frame);
-      yield bytes.read(frame.offset, Math.min((next?.offset ?? end) - frame.offset, MAX_FRAME_BYTES));
-      frame = next;
-    }
-  }
   let last = bisect(first, end, Infinity, confirmed);
   for (let next: Frame | null = last; next; next = following(next)) last = next;
   const frames = last.endFrame - first.frame;
 
   const reader: Reader = {
     ...{ rateHz, channelCount, frames, flaw: frames < statedFrames ? cutShort(bytes, 'sound') : null },
-    async *chunks(fromFrame) {
-      const from = bisect(first, end, first.frame + fromFrame, confirmed);
-      let reached = from.frame - first.frame;
-      const decoded = decodePieces(bytes, await import('@audio/decode-flac'), channelCount, framesFrom(from));
-      for await (const chunk of between(decoded, fromFrame - reached)) {
-        reached = Math.max(reached, fromFrame) + chunk[0].length;
-        yield rescaled(chunk, bits);
+    *chunks(fromFrame) {
+      const wanted = first.frame + fromFrame;
+      for (let frame: Frame | null = bisect(first, end, wanted, confirmed); frame; ) {
+        const next = following(frame);
+        const length = frame.endFrame - frame.frame;
+        const data = bytes.read(frame.offset, Math.min((next?.offset ?? end) - frame.offset, MAX_FRAME_BYTES));
+        const chunk = decodeFlacFrame(data, frame.headerBytes, length, channelCount, bits);
+        const isLast = frame.offset >= last.offset;
+        if (!chunk && isLast) return void (reader.flaw ??= cutShort(bytes, 'sound'));
+        if (!chunk || (!next && !isLast)) reader.flaw ??= damaged(bytes, `it has a bad frame at ${(frame.frame / rateHz).toFixed(1)} s`);
+        const silence = (): Float32Array => new Float32Array(length);
+        yield part(chunk ?? Array.from({ length: channelCount }, silence), Math.max(0, wanted - frame.frame));
+        frame = next ?? (isLast ? null : confirmed(frame.offset + 1, end));
       }
-      if (reached >= frames || fromFrame >= frames) return;
-      const inLastFrame = reached >= last.frame - first.frame;
-      reader.flaw ??= inLastFrame
-        ? cutShort(bytes, 'sound')
-        : damaged(bytes, `it breaks off at ${(reached / rateHz).toFixed(1)} s`);
     },
   };
   return reader;

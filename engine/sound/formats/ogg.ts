@@ -1,7 +1,7 @@
 // Ogg's pages (RFC 3533), holding Vorbis or Opus (RFC 7845). The pages themselves go to libvorbis and libopus.
 import { between, type Chunk } from '../chunks';
-import { search, type Bytes } from './bytes';
-import { bisect, decodePieces, SEEK_FROM_S, type Codec } from './codec';
+import { bisect, search, type Bytes } from './bytes';
+import { decodePieces, SEEK_FROM_S, type Codec } from './codec';
 import { checkLayout, cutShort, damaged, type Foreign, type Reader } from './reader';
 
 const FLAGS = { continued: 1, first: 2, last: 4 };

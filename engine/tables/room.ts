@@ -18,7 +18,8 @@ const level = { ...gain, max: 12 } as const;
 /** A message that sets a size or a time turns a preset into a custom room that is otherwise the same. */
 function translate(named: Record<string, unknown>, current: Values): Record<string, unknown> {
   const translated = translateCartesian(named, current);
-  const room = String(named.room ?? current.room);
+  const given = named.room ?? current.room;
+  const room = typeof given === 'string' ? given.trim().toLowerCase() : '';
   if (!Object.hasOwn(PRESETS, room) || !Object.keys(PRESETS.medium).some((name) => name in named)) return translated;
   return { ...PRESETS[room as keyof typeof PRESETS], ...translated, room: 'custom' };
 }

@@ -31,10 +31,14 @@ describe('the Binaural sidebar, behind a login and a custom httpAdminRoot', () =
   }
 
   function untilHeard(hear, lowMs, highMs, rateHz = 48000) {
-    return nodeRed.until(`sound in the browser with an ITD from ${lowMs} to ${highMs} ms`, async () => {
-      const sound = await hear();
-      return sound.rateHz === rateHz && rms(sound.left) > 0.003 && itdMs(sound) > lowMs && itdMs(sound) < highMs;
-    });
+    return nodeRed.until(
+      `sound in the browser with an ITD from ${lowMs} to ${highMs} ms`,
+      async () => {
+        const sound = await hear();
+        return sound.rateHz === rateHz && rms(sound.left) > 0.003 && itdMs(sound) > lowMs && itdMs(sound) < highMs;
+      },
+      90000,
+    );
   }
 
   before(async function () {

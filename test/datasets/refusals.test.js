@@ -1,3 +1,4 @@
+const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const { readFileSync, truncateSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
@@ -5,7 +6,7 @@ const { gzipSync } = require('node:zlib');
 const { scratch } = require('../support/cleanup');
 const { needs } = require('../support/needs');
 const { wavBytes } = require('../support/wav');
-const { SPHERE, assertRefused, headPair, writeSofa } = require('./support');
+const { SPHERE, assertRefused, headPair, load, writeSofa } = require('./support');
 
 function fileOf(content, name = 'set.sofa') {
   const path = join(scratch(), name);
@@ -48,6 +49,13 @@ describe('datasets that cannot be used', () => {
     for (const length of [3, 8, 40, 600, whole.length >> 1, whole.length - 1]) {
       await assertRefused(fileOf(whole.subarray(0, length)), 'truncated file', /truncated.*again/);
     }
+  });
+
+  it('gives up on a file that HDF5 would read for ever, and still reads the next', async () => {
+    const bytes = readFileSync(await writeSofa());
+    const heap = bytes.indexOf('GCOL');
+    await assertRefused(fileOf(bytes.fill(0, heap + 16, heap + 32)), 'damaged file', /does not end/);
+    assert.equal((await load(await writeSofa())).report.licence, 'CC0');
   });
 
   it('refuses a file over 1 GiB', async () => {

@@ -1,4 +1,5 @@
 // The little of HDF5 that SOFA needs, on h5wasm.
+import { createContext, Script } from 'node:vm';
 import type * as H5 from 'h5wasm/node' with { 'resolution-mode': 'import' };
 import { Fault, reportOf } from '../../fault';
 import { checkFile, describeBytes, truncated, wrongKind } from '../../io/read-file';
@@ -10,6 +11,24 @@ const MAX_ATTRIBUTE_LENGTH = 4000;
 /** Rows are read about this many values at a time, so that a large file is never in memory twice. */
 const SLICE_VALUES = 2 ** 21;
 const [INTEGER, FLOAT, STRING] = [0, 1, 3];
+
+/** What one call into the library may take, and what is added for each value that it reads. Both are generous. */
+const [CALL_MS, VALUE_MS] = [10_000, 0.01];
+const call = new Script('work()');
+let scope: { work?: () => unknown } | undefined;
+
+/** On some damaged files HDF5 loops for ever. A script's timeout is the one way in which a thread can stop itself. */
+function inTime<T>(work: () => T, values = 0): T {
+  scope ??= createContext();
+  try {
+    return call.runInContext(Object.assign(scope, { work }), { timeout: Math.ceil(CALL_MS + VALUE_MS * values) }) as T;
+  } catch (error) {
+    const timedOut = (error as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+    throw timedOut ? new Error('reading it does not end') : error;
+  } finally {
+    delete scope.work;
+  }
+}
 
 export function isHdf5(head: Buffer): boolean {
   const isCutOff = head.equals(SIGNATURE.subarray(0, head.length));
@@ -48,12 +67,12 @@ export class Variable {
   }
 
   get attributes(): Record<string, string> {
-    return textAttributes(this.stored);
+    return inTime(() => textAttributes(this.stored));
   }
 
   /** Check `length` first. */
   read(): ArrayLike<number> {
-    return toNumbers(this.stored.value);
+    return toNumbers(inTime(() => this.stored.value, this.length));
   }
 
   /** Reads all of it into `target`, in whole chunks so that none is inflated twice. */
@@ -64,7 +83,7 @@ export class Variable {
     const step = chunkRows * Math.ceil(SLICE_VALUES / (chunkRows * width));
     for (let row = 0; row < rows; row += step) {
       const end = Math.min(rows, row + step);
-      target.set(toNumbers(this.stored.slice([[row, end]])), row * width);
+      target.set(toNumbers(inTime(() => this.stored.slice([[row, end]]), (end - row) * width)), row * width);
       progress?.(end / rows);
     }
   }
@@ -112,11 +131,12 @@ export async function withHdf5<T>(path: string, read: (file: Hdf5File) => T): Pr
   // Otherwise the library prints its errors and carries on.
   (await h5.ready).activate_throwing_error_handler();
   try {
-    const file = new h5.File(path, 'r');
+    const file = inTime(() => new h5.File(path, 'r'));
     try {
-      const names = new Set(file.keys());
-      const variable = (name: string): Variable | null => (names.has(name) ? variableIn(file.get(name)) : null);
-      return read({ path, attributes: textAttributes(file), variable });
+      const names = new Set(inTime(() => file.keys()));
+      const variable = (name: string): Variable | null =>
+        names.has(name) ? inTime(() => variableIn(file.get(name))) : null;
+      return read({ path, attributes: inTime(() => textAttributes(file)), variable });
     } finally {
       file.close();
     }

@@ -1,7 +1,7 @@
 // One deployed hrtf-listening-test: opens and closes its booth, and tells the flow and the editor how it goes.
 import { join } from 'node:path';
 import { Fault, quote, reportOf } from '../../engine/fault';
-import type { EngineStats, GraphDescription } from '../../engine/protocol';
+import type { GraphDescription } from '../../engine/protocol';
 import type { TestSettings } from '../../engine/tables/listening-test';
 import type { AudioNode } from '../host/audio-node';
 import type { Palette } from '../host/palette';
@@ -17,13 +17,17 @@ import type { Action, View, Welcome } from './view';
 
 const FOLDER = 'listening-tests';
 
+/** What all tests share. It outlives a deploy. */
+export interface Lab {
+  tests: Map<string, ListeningTest>;
+  onCard: boolean;
+}
+
 export class ListeningTest {
   readonly file: ResultsFile;
   readonly key: LinkKey;
   private readonly stage: Stage;
   private booth: Booth | null = null;
-  /** Until the engine says otherwise, so that a deploy does not double the sound for a moment. */
-  private onCard = true;
   /** The last fault that was raised, so that a page which keeps asking does not fill the log. */
   private complaint = '';
 
@@ -31,7 +35,7 @@ export class ListeningTest {
     readonly node: AudioNode,
     private readonly settings: TestSettings,
     private readonly palette: Palette,
-    private readonly all: ReadonlyMap<string, ListeningTest>,
+    private readonly lab: Lab,
   ) {
     const { RED, patch } = palette;
     const name = encodeURIComponent(node.id);
@@ -40,10 +44,9 @@ export class ListeningTest {
     this.key = new LinkKey(resolvePath(RED, join(FOLDER, `.${name}.key`), 'deploy'));
     this.stage = new Stage(node, palette);
     const open = (graph: GraphDescription): void => this.open(graph);
-    const beat = ({ clock }: EngineStats): void => void (this.onCard = clock === 'card');
-    patch.on('graph', open).on('heartbeat', beat);
+    patch.on('graph', open);
     node.node.on('close', () => {
-      patch.off('graph', open).off('heartbeat', beat);
+      patch.off('graph', open);
       this.shut();
     });
     node.intercept = ({ commands }) => {
@@ -67,7 +70,7 @@ export class ListeningTest {
     const { graph } = this.palette.patch;
     const { listen } = this.settings;
     const isWired = graph?.units.some(({ inputs }) => inputs.includes(this.node.id));
-    const inBrowser = listen === 'auto' ? !(this.onCard && isWired) : listen === 'browser';
+    const inBrowser = listen === 'auto' ? !(this.lab.onCard && isWired) : listen === 'browser';
     return inBrowser && graph ? Number(graph.device.rate) : null;
   }
 
@@ -100,18 +103,14 @@ export class ListeningTest {
     if (!graph.units.find(({ id }) => id === this.node.id)?.values) return;
     try {
       const path = realPath(this.file.path);
-      if ([...this.all.values()].some((other) => other !== this && realPath(other.file.path) === path)) {
+      if ([...this.lab.tests.values()].some((other) => other !== this && realPath(other.file.path) === path)) {
         throw new Fault(
           'file in use',
           `Another test also keeps its results in ${quote(path)}. Give each its own file.`,
         );
       }
-      const experiment = prepareExperiment(
-        graph,
-        this.node.id,
-        this.settings,
-        this.palette.RED.settings.userDir ?? '.',
-      );
+      const { userDir = '.' } = this.palette.RED.settings;
+      const experiment = prepareExperiment(graph, this.node.id, this.settings, userDir);
       this.booth = new Booth(experiment, this.file, this.stage)
         .on('seat', () => this.showState())
         .on('fault', (fault) => this.complain(fault))

@@ -58,7 +58,6 @@ describe('a listening test in Node-RED', () => {
   before(async () => {
     nodeRed = await NodeRed.start(shortTest());
     link = await linkOf(nodeRed);
-    await nodeRed.until('the engine', async () => (await (await fetch(`${link}welcome`)).json()).browserRateHz);
   });
   after(() => nodeRed?.stop());
 
@@ -172,6 +171,12 @@ describe('a listening test in Node-RED', () => {
       await nodeRed.until(`${cause}`, () => cause.test(nodeRed.log));
       await nodeRed.untilStatus('test', new RegExp(`^${status}$`));
     }
+  });
+
+  it('refuses to share a results file with another test', async () => {
+    const twin = { id: 'twin', type: 'hrtf-listening-test', file: 'shared.jsonl', wires: [[], []] };
+    await nodeRed.deploy([...shortTest({ test: { file: './shared.jsonl' } }), twin]);
+    await nodeRed.untilStatus('test', /^file in use$/);
   });
 
   it('lets the stimuli and the slider set parameters upstream', async () => {

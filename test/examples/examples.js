@@ -1,0 +1,26 @@
+const { readdirSync, readFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { tableOf } = require('../../dist/engine/catalogue');
+const { CONFIG_VERSION } = require('../../dist/engine/parameters');
+const { ROOT } = require('../support/needs');
+
+const FOLDER = join(ROOT, 'examples');
+
+const examples = readdirSync(FOLDER).map((file) => ({
+  title: file.replace(/\.json$/, ''),
+  path: join(FOLDER, file),
+  nodes: JSON.parse(readFileSync(join(FOLDER, file), 'utf8')),
+}));
+
+/** The nodes of the example with this number, such as '01'. */
+const example = (number) => examples.find(({ title }) => title.startsWith(number)).nodes;
+
+const isBinaural = ({ type }) => type.startsWith('hrtf-');
+
+/** The properties that the editor gives a new node of this type. */
+function defaultsOf(type) {
+  const parameters = Object.entries(tableOf(type).parameters).map(([name, { default: value }]) => [name, value ?? '']);
+  return { name: '', configVersion: CONFIG_VERSION, ...Object.fromEntries(parameters) };
+}
+
+module.exports = { examples, example, isBinaural, defaultsOf };

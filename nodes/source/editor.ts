@@ -26,4 +26,7 @@ function suggestInputs(dialog: Dialog): void {
   });
 }
 
-RED.nodes.registerType('hrtf-source', definitionOf(table, { paletteLabel: 'source', icon: 'hrtf-source.svg', label, prepare: suggestInputs }));
+RED.nodes.registerType(
+  'hrtf-source',
+  definitionOf(table, { paletteLabel: 'source', icon: 'hrtf-source.svg', label, prepare: suggestInputs }),
+);

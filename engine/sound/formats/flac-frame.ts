@@ -113,14 +113,22 @@ function undoStereo([first, second]: Float64Array[], layout: number): void {
 }
 
 /** `data` starts with the frame's header, and may run past its end. Null when the frame is damaged or cut short. */
-export function decodeFlacFrame(data: Uint8Array, headerBytes: number, frames: number, channelCount: number, bits: number): Chunk | null {
+export function decodeFlacFrame(
+  data: Uint8Array,
+  headerBytes: number,
+  frames: number,
+  channelCount: number,
+  bits: number,
+): Chunk | null {
   const layout = data[3] >> 4;
   if (layout > STEREO.midSide || (layout < STEREO.leftSide ? layout + 1 : 2) !== channelCount) return null;
   // The difference of two channels needs one more bit.
   const side = layout < STEREO.leftSide ? -1 : layout === STEREO.sideRight ? 0 : 1;
   const reader = new BitReader(data, 8 * headerBytes);
   try {
-    const channels = Array.from({ length: channelCount }, (_, index) => readSubframe(reader, frames, bits + Number(index === side)));
+    const channels = Array.from({ length: channelCount }, (_, index) =>
+      readSubframe(reader, frames, bits + Number(index === side)),
+    );
     if (!reader.checksOut()) return null;
     if (side >= 0) undoStereo(channels, layout);
     const step = 2 ** (1 - bits);

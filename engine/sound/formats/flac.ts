@@ -41,7 +41,13 @@ function frameAt(bytes: Bytes, offset: number, blockFrames: number): Frame | nul
   const tabled = sizeCode === 1 ? 192 : sizeCode < 6 ? 144 << sizeCode : 1 << sizeCode;
   const frame = header[1] & 1 ? number : number * blockFrames;
   const endFrame = frame + (sizeBytes > 0 ? header.readUIntBE(at, sizeBytes) + 1 : tabled);
-  return { offset, headerBytes: end + 1, frame, endFrame, signature: (header[1] << 16) | (rateCode << 8) | (header[3] & 15) };
+  return {
+    offset,
+    headerBytes: end + 1,
+    frame,
+    endFrame,
+    signature: (header[1] << 16) | (rateCode << 8) | (header[3] & 15),
+  };
 }
 
 function endOfMetadata(bytes: Bytes, start: number): number {
@@ -87,14 +93,15 @@ export function openFlac(bytes: Bytes, start: number): Reader {
     ...{ rateHz, channelCount, frames, flaw: frames < statedFrames ? cutShort(bytes, 'sound') : null },
     *chunks(fromFrame) {
       const wanted = first.frame + fromFrame;
-      for (let frame: Frame | null = bisect(first, end, wanted, confirmed); frame; ) {
+      for (let frame: Frame | null = bisect(first, end, wanted, confirmed); frame;) {
         const next = following(frame);
         const length = frame.endFrame - frame.frame;
         const data = bytes.read(frame.offset, Math.min((next?.offset ?? end) - frame.offset, MAX_FRAME_BYTES));
         const chunk = decodeFlacFrame(data, frame.headerBytes, length, channelCount, bits);
         const isLast = frame.offset >= last.offset;
         if (!chunk && isLast) return void (reader.flaw ??= cutShort(bytes, 'sound'));
-        if (!chunk || (!next && !isLast)) reader.flaw ??= damaged(bytes, `it has a bad frame at ${(frame.frame / rateHz).toFixed(1)} s`);
+        if (!chunk || (!next && !isLast))
+          reader.flaw ??= damaged(bytes, `it has a bad frame at ${(frame.frame / rateHz).toFixed(1)} s`);
         const silence = (): Float32Array => new Float32Array(length);
         yield part(chunk ?? Array.from({ length: channelCount }, silence), Math.max(0, wanted - frame.frame));
         frame = next ?? (isLast ? null : confirmed(frame.offset + 1, end));

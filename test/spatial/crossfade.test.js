@@ -67,9 +67,11 @@ describe('hrtf-crossfade', () => {
         }
         return Math.min(...bands[2].map((level, band) => level - (bands[0][band] + bands[1][band]) / 2));
       };
+      // No delay can undo the functional model's own phase, which differs most beside the pinna's notch.
+      const allowedDb = second === 'functional' ? -5 : -1;
       for (const azimuth of [0, 45, 90, 150])
-        S.assertBetween(await deepestDipDb(azimuth, true), -3, 0.5, `the dip at ${azimuth}°`);
-      if (second === 'functional') assert.ok((await deepestDipDb(45, false)) < -6);
+        S.assertBetween(await deepestDipDb(azimuth, true), allowedDb, 0.5, `the dip at ${azimuth}°`);
+      assert.ok((await deepestDipDb(45, false)) < -8);
     });
   }
 });

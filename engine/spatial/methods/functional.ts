@@ -30,7 +30,7 @@ function radiusOf({ cues, radiusM }: Settings): number {
 }
 
 export function designFunctional(dataset: Dataset, settings: Settings): Design {
-  const { rateHz, directTaps, measuredCount } = dataset;
+  const { rateHz, directTaps, measuredCount, polarity } = dataset;
   // With no phase of its own, a response rings as long before its peak as after, and is shifted by half its length.
   const halfBlocks = Math.min(
     Math.ceil(directTaps / BLOCK_FRAMES),
@@ -66,6 +66,7 @@ export function designFunctional(dataset: Dataset, settings: Settings): Design {
       filter[tap] *= raisedCosine(tap / TAPER_TAPS);
       filter[2 * half - 1 - tap] *= raisedCosine((tap + 1) / TAPER_TAPS);
     }
+    for (let tap = 0; tap < filter.length; tap++) filter[tap] *= polarity;
     return filter;
   };
 

@@ -22,7 +22,8 @@ const MAX_ITD_S = 0.002;
 const TAPER_TAPS = 6;
 
 export function designMinphase(dataset: Dataset, settings: BankSettings & { method: 'minphase' }): Design {
-  const { rateHz, directTaps } = dataset;
+  // An inverted set stays inverted, or it would cancel its own measured phase in a crossfade.
+  const { rateHz, directTaps, polarity } = dataset;
   const taps = settings.taps ?? Math.ceil(directTaps / BLOCK_FRAMES) * BLOCK_FRAMES;
   const { points, ...subgrid } = subgridOf(dataset);
   // The cepstrum wraps round, so it needs a transform several times the length of the response.
@@ -41,9 +42,10 @@ export function designMinphase(dataset: Dataset, settings: BankSettings & { meth
   const centreSamples = MIN_DELAY_SAMPLES + Math.ceil(longestItd / 2);
 
   const response = (point: number, ear: Ear): ArrayLike<number> => {
-    if (settings.cues === 'itd') return [1];
+    if (settings.cues === 'itd') return [polarity];
     const filter = minimumPhaseResponse(mixMagnitudes(magnitudes, points[point], ear)).subarray(0, taps);
     for (let left = 1; left < TAPER_TAPS; left++) filter[filter.length - left] *= raisedCosine(left / TAPER_TAPS);
+    for (let tap = 0; tap < filter.length; tap++) filter[tap] *= polarity;
     return filter;
   };
 

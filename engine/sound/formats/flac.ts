@@ -98,7 +98,7 @@ export function openFlac(bytes: Bytes, start: number): Reader {
         const length = frame.endFrame - frame.frame;
         const data = bytes.read(frame.offset, Math.min((next?.offset ?? end) - frame.offset, MAX_FRAME_BYTES));
         const chunk = decodeFlacFrame(data, frame.headerBytes, length, channelCount, bits);
-        const isLast = frame.offset >= last.offset;
+        const isLast: boolean = frame.offset >= last.offset;
         if (!chunk && isLast) return void (reader.flaw ??= cutShort(bytes, 'sound'));
         if (!chunk || (!next && !isLast))
           reader.flaw ??= damaged(bytes, `it has a bad frame at ${(frame.frame / rateHz).toFixed(1)} s`);

@@ -6,7 +6,7 @@ const { NodeRed } = require('../support/node-red');
 const { assertNear } = require('../support/signals');
 const { rings, writeSofa } = require('./support');
 
-const MARKUP = '<img src=x onerror="window.injected=1">';
+const MARKUP = '<img src=x onerror="window.markupRan=1">';
 
 describe("hrtf-dataset's dialog", () => {
   let nodeRed, elsewhere;
@@ -67,7 +67,7 @@ describe("hrtf-dataset's dialog", () => {
       assert.equal(await page.locator('.hrtf-set-pair > svg').count(), 2);
       assert.equal((await page.textContent('.hrtf-set-facts')).split(MARKUP).length - 1, 4);
       await closeDialog(page, 'cancel');
-      assert.deepEqual([await page.evaluate('window.injected'), page.errors], [undefined, []]);
+      assert.deepEqual([await page.evaluate('window.markupRan'), page.errors], [undefined, []]);
     } finally {
       await browser.close();
     }

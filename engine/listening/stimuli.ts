@@ -17,7 +17,7 @@ function refuse(message: string): never {
   throw new Fault('bad stimuli', message);
 }
 
-/** Leaves out empty rows, and a title above the header. */
+/** Leaves out empty rows, empty columns at the left, a title above the header and Markdown's fences. */
 function readLines(text: string): { line: number; cells: string[] }[] {
   const lines = text.split(/\r\n?|\n/);
   const header = lines.find((line) => /[\t;,].*\w/.test(line.slice(0, 1000))) ?? '';
@@ -28,9 +28,11 @@ function readLines(text: string): { line: number; cells: string[] }[] {
   if (errors.length > 0) refuse(`Row ${(errors[0].row ?? 0) + 1} of the stimuli has a stray quotation mark.`);
   const rows = data
     .map((cells, index) => ({ line: index + 1, cells: cells.map((cell) => cell.normalize().trim()) }))
-    .filter(({ cells }) => cells.some(Boolean));
+    .filter(({ cells }) => cells.some(Boolean) && !cells[0].startsWith('```'));
   const headerAt = rows.findIndex(({ cells }) => cells.slice(1).some(Boolean));
-  return rows.slice(Math.max(0, headerAt));
+  const body = rows.slice(Math.max(0, headerAt));
+  const margin = body.reduce((least, { cells }) => Math.min(least, cells.findIndex(Boolean)), Infinity);
+  return body.map(({ line, cells }) => ({ line, cells: cells.slice(margin) }));
 }
 
 /** The first column names the stimulus. Without a table there is one stimulus: the patch as it is deployed. */

@@ -68,12 +68,12 @@ describe("the participant's page", () => {
       if (trial === 1 || trial === 4) await page.locator('#code:visible').press('Enter');
       await page.getByText(`Trial ${trial} of 6`).waitFor();
       await enabled(page, 'Play again').waitFor();
-      await page.waitForFunction(() => !document.querySelector('.sounding'));
-      markups.add(await page.innerHTML('#task'));
+      const unlit = () => !document.querySelector('.sounding') && document.querySelector('#task').innerHTML;
+      markups.add(await (await page.waitForFunction(unlit)).jsonValue());
       await page.keyboard.press('2');
     }
     await page.getByText('Thank you').waitFor();
-    assert.equal(markups.size, 1, 'every trial has the same markup');
+    assert.equal(markups.size, 1, `every trial has the same markup:\n${[...markups].join('\n')}`);
 
     await openDialog(editor, 'test');
     await editor.getByText('1 begun, 1 finished').waitFor();

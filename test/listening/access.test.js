@@ -12,7 +12,9 @@ describe("a participant's link, with adminAuth under a custom root", () => {
   before(async () => {
     const other = { id: 'other', type: 'hrtf-listening-test', procedure: 'rating', listen: 'output', wires: [[], []] };
     nodeRed = await NodeRed.start([...shortTest(), other], { settings: LOCKED });
-    [admin, reader] = await Promise.all(['owner', 'reader'].map(async (user) => (await Admin.logIn(nodeRed, user)).headers));
+    [admin, reader] = await Promise.all(
+      ['owner', 'reader'].map(async (user) => (await Admin.logIn(nodeRed, user)).headers),
+    );
     link = await linkOf(nodeRed, 'test', admin);
   });
   after(() => nodeRed?.stop());

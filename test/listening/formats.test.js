@@ -112,6 +112,8 @@ describe('the table of stimuli', () => {
       'stimulus, "azimuth", "path.elevation"\n"left", "90", ""\n"above", "0", "60"',
       clean.replaceAll(',', '\t').replaceAll('\n', '\t\r\n'),
       `\uFEFF${clean.replaceAll(',', ';')};;\n`,
+      `\`\`\`\n${clean}\`\`\``,
+      clean.replace(/^(?=.)/gm, ','),
       `My directions\n\n${clean}`,
     ]) {
       assert.deepEqual(parseStimuli(text), expected, text);

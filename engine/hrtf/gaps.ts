@@ -72,14 +72,16 @@ function madePair(set: HrirSet, direction: Vector, directTaps: number, polarity:
   const shadow = (towards: Vector, ear: Ear, bin: number): number =>
     lateral ? headShadow(towards, ear, (bin * set.rateHz) / size) : 1;
 
-  const means = EARS.map(() => new Float64Array(size / 2 + 1));
+  // Both ears are pooled, so that the made pair's ILD is the sphere's whatever the rim's may be.
+  const mean = new Float64Array(size / 2 + 1);
   let centreSamples = 0;
   for (const index of rim) {
+    const from = directionOf(set, index);
     for (const ear of EARS) {
-      const [response, from] = [responseOf(set, index, ear).subarray(0, directTaps), directionOf(set, index)];
+      const response = responseOf(set, index, ear).subarray(0, directTaps);
       centreSamples += onsetOf(response, 0.5) / (2 * rim.length);
       magnitudesOf(spectrumOf(response, size)).forEach((magnitude, bin) => {
-        means[ear][bin] += (magnitude * shadow(direction, ear, bin)) / shadow(from, ear, bin) / rim.length;
+        mean[bin] += magnitude / (shadow(from, 0, bin) + shadow(from, 1, bin)) / rim.length;
       });
     }
   }
@@ -87,7 +89,7 @@ function madePair(set: HrirSet, direction: Vector, directTaps: number, polarity:
   const nearerSamples = Math.max(0, Math.round(centreSamples - Math.abs(itdSamples) / 2));
   const nearest = nearestTo(set.directions, direction).index;
   const ears = EARS.map((ear) => {
-    const magnitudes = lateral ? means[ear] : means[0].map((left, bin) => (left + means[1][bin]) / 2);
+    const magnitudes = mean.map((magnitude, bin) => magnitude * shadow(direction, ear, bin));
     const direct = minimumPhaseResponse(magnitudes).map((sample) => polarity * sample);
     const delay = Math.min(
       directTaps - 1,

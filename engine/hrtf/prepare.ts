@@ -9,7 +9,6 @@ import { coverageOf } from './coverage';
 import type { Dataset, HrirSet } from './dataset';
 import { applyForm } from './decomposition/forms';
 import { readDatasetFile } from './formats';
-import { fillGaps } from './gaps';
 import { RepairLog } from './measurements';
 import { splitByRadius } from './repairs/radii';
 import { correctSides } from './repairs/sides';
@@ -44,10 +43,10 @@ export async function prepareDataset(
     log,
     (share) => progress(0.45 + 0.45 * share),
   );
-  const [measured, ...others] = sets;
+  const [[measured], [filled, ...others]] = [resampled, sets];
   const inForm = (set: HrirSet): HrirSet =>
     values.form === 'measured' ? set : applyForm(set, values.form, directTaps);
-  const whole = inForm(fillGaps(measured, directTaps, polarity, log));
+  const whole = inForm(filled);
   if (values.form !== 'measured') steps.push(`rebuilt in the form ${values.form}`);
   return {
     ...whole,

@@ -1,6 +1,7 @@
 // The four steps that make sets interchangeable: equalise, restore the bass, trim and level.
 import type { DatasetValues } from '../../tables/dataset';
 import { mapPairs, type HrirSet } from '../dataset';
+import { fillGaps } from '../gaps';
 import type { RepairLog } from '../measurements';
 import { AnechoicShaper } from './anechoic';
 import { areaWeights } from './diffuse-field';
@@ -25,7 +26,7 @@ export interface Conditioned {
   steps: string[];
 }
 
-/** The first set is the main one. The others, measured at other distances, are treated just as it is. */
+/** The first set is the main one, and has its gaps filled. Those from other distances get its filter and gain. */
 export function condition(
   resampled: HrirSet[],
   fileRateHz: number,
@@ -54,8 +55,12 @@ export function condition(
       }),
     );
   }
-  const gainDb = level(sets, weights, values.level, log);
-  if (gainDb !== 0) steps.push(`levelled by ${gainDb.toFixed(1)} dB`);
   const directTaps = room ? directTapsOf(sets[0]) : sets[0].taps;
-  return { sets, directTaps, centreSamples, room, polarity: polarityOf(sets[0], weights), steps };
+  const polarity = polarityOf(sets[0], weights);
+  // Gaps are filled before levelling, since what is made up is heard as well.
+  const whole = fillGaps(sets[0], directTaps, polarity, log);
+  sets = [whole, ...sets.slice(1)];
+  const gainDb = level(sets, areaWeights(whole, probesFor(whole.taps)), values.level, log);
+  if (gainDb !== 0) steps.push(`levelled by ${gainDb.toFixed(1)} dB`);
+  return { sets, directTaps, centreSamples, room, polarity, steps };
 }

@@ -3,8 +3,9 @@ const { readdirSync } = require('node:fs');
 const { join } = require('node:path');
 const { readHeadphoneSofa } = require('../../dist/engine/hrtf/formats/headphone-sofa');
 const { SHARED_DATA, csoundData, needs } = require('../support/needs');
-const { assertNear, db, energy, peak } = require('../support/signals');
-const { csoundPairs } = require('../support/spatial');
+const { Rig } = require('../support/rig');
+const { assertBetween, assertNear, db, energy, noise, peak, rms, slice } = require('../support/signals');
+const { METHODS, csoundPairs, through } = require('../support/spatial');
 const { assertHasBass, assertLevelled } = require('./bars');
 const {
   RAW,
@@ -39,7 +40,6 @@ const LOADED = {
   brir_3dti_small: { directions: 4, repair: /no distance/, room: true },
   mesh2hrtf_4pt_12k: { directions: 4 },
   hrtf_mesh2hrtf_4pt: { directions: 4, repair: /Transfer functions/ },
-  synth_berta_41527: { directions: 3775, warning: /37690 of 41527 .* zero/ },
 };
 const REFUSED = {
   hpir_ari_nh5: ['headphone response', /a headphone response/],
@@ -70,7 +70,9 @@ describe('public datasets', () => {
     });
 
     it('has a result here for every file', () => {
-      const names = [...Object.keys(LOADED), ...Object.keys(REFUSED)].map((name) => `${name}.sofa`);
+      const names = [...Object.keys(LOADED), ...Object.keys(REFUSED), 'synth_berta_41527'].map(
+        (name) => `${name}.sofa`,
+      );
       assert.deepEqual(readdirSync(join(SHARED_DATA, 'sofa')).sort(), names.sort());
     });
 
@@ -80,6 +82,23 @@ describe('public datasets', () => {
     for (const [name, expected] of Object.entries(REFUSED)) {
       it(`${name} is refused with its cause`, () => assertRefused(sofa(name), ...expected));
     }
+
+    // Its pairs are clicks that are the same in both ears, so it has no sides to check.
+    it('synth_berta_41527 plays its usable directions with all three methods, and warns of the rest', async () => {
+      const rig = new Rig({});
+      for (const method of METHODS) {
+        rig.deploy(
+          through(method, noise(), { azimuth: 30 }, { set: { type: 'dataset', file: sofa('synth_berta_41527') } }),
+        );
+        assertBetween(rms(slice(await rig.render(0.4), 0.3).left), 0.03, 0.6, `level of ${method}`);
+      }
+      const set = rig.graph.unit('set').dataset.dataset;
+      await rig.close();
+      assert.equal(set.measuredCount, 3775);
+      assert.match(set.report.warnings.join(), /37690 of 41527 .* zero.*same response/);
+      assertEncloses(set);
+      assertHasBass(set);
+    });
 
     it('gives the same ITDs whether the onsets are in the responses or in Data.Delay', async () => {
       const [plain, delayed] = [await load(sofa('cipic_003')), await load(sofa('cipic_003_delay'))];

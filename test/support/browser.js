@@ -50,8 +50,11 @@ async function closeDialog(page, button = 'ok') {
 }
 
 async function showSidebar(page) {
-  await page.evaluate(() => RED.actions.invoke('binaural:show-sidebar'));
-  await page.waitForSelector('.hrtf-engine-load:not(:empty)');
+  // An editor that has just loaded goes to its first tab, so asking once may not be enough.
+  await page.waitForFunction(() => {
+    if (!$('.hrtf-sidebar').is(':visible')) RED.actions.invoke('binaural:show-sidebar');
+    return $('.hrtf-engine-load').text();
+  });
 }
 
 /** From now on, `heard()` gives the last 8192 frames that the page has sent to its loudspeakers. */

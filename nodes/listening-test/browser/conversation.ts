@@ -38,7 +38,7 @@ export class Conversation {
     if (view?.state === 'done') return;
     const turn = view?.state === 'trial' && view.playing !== null ? view : null;
     const isWatching = turn && !(turn.sounding && turn.task.procedure === 'adjustment');
-    this.timer = setTimeout(() => this.ask('look'), isWatching ? WATCH_INTERVAL_MS : LOOK_INTERVAL_MS);
+    this.timer = window.setTimeout(() => this.ask('look'), isWatching ? WATCH_INTERVAL_MS : LOOK_INTERVAL_MS);
   }
 
   private async post(action: Action, request: object): Promise<View | null> {

@@ -46,7 +46,7 @@ function begin(turn: Turn): Panel {
   });
   const { opening } = panel;
   const isFresh = !turn.canAnswer && turn.playing === null;
-  const timer = opening && isFresh ? setTimeout(opening.play, opening.afterMs) : 0;
+  const timer = opening && isFresh ? window.setTimeout(opening.play, opening.afterMs) : 0;
   shown = { trial, task: shapeOf(turn), panel, opening: timer };
   part('count').textContent =
     trial < training ? `Practice ${trial + 1} of ${training}` : `Trial ${trial - training + 1} of ${trials - training}`;

@@ -19,7 +19,7 @@ export interface Runtime {
   start(): Promise<void>;
   stop(): Promise<void>;
   events: NodeJS.EventEmitter;
-  hooks: { add(name: string, hook: () => void): void };
+  hooks: { add(name: string, hook: (sends: unknown[]) => void): void };
   runtime: { flows: { setFlows(options: object): Promise<unknown> } };
 }
 

@@ -89,7 +89,8 @@ export async function renderFlow(
   replaceEngine((listener) => engines[engines.push(new OfflineEngine(listener)) - 1]);
   const RED = await startNodeRed(resolve(userDir), log);
   let sent = 0;
-  RED.hooks.add('onSend.render', () => void sent++);
+  // Node-RED waits for a callback from any hook that does not take exactly one argument.
+  RED.hooks.add('onSend.render', (sends) => void (sent += sends.length));
   const clock = install({
     now: Date.now(),
     toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'Date'],

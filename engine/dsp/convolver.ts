@@ -1,7 +1,7 @@
 import { BLOCK_FRAMES } from '../protocol';
 import { BLOCK_BYTES, PAIR_BYTES, PAIR_FLOATS, SPECTRUM_BYTES, SPECTRUM_FLOATS, TWIDDLES } from './block-transform';
 import type { Arena } from './heap';
-import { copy, forward, multiplyAdd } from './kernels';
+import { copy, forward, multiplyAdd, multiplyAddBoth } from './kernels';
 import type { SpectrumBus } from './spectrum-bus';
 
 /**
@@ -75,8 +75,14 @@ export class Convolver {
       const left = this.leftSpectra + slot * SPECTRUM_BYTES;
       const right = this.rightSpectra + slot * SPECTRUM_BYTES;
       const offset = partition * PAIR_BYTES;
-      if (!steady) multiplyAdd(bus.leaving, left, right, before + offset, bus.gainFrom);
-      multiplyAdd(steady ? bus.steady : bus.arriving, left, right, this.filter + offset, bus.gainTo);
+      if (steady) {
+        multiplyAdd(bus.steady, left, right, this.filter + offset, bus.gainTo);
+      } else if (bus.gainFrom === 1 && bus.gainTo === 1) {
+        multiplyAddBoth(bus.leaving, left, right, before + offset, this.filter + offset);
+      } else {
+        multiplyAdd(bus.leaving, left, right, before + offset, bus.gainFrom);
+        multiplyAdd(bus.arriving, left, right, this.filter + offset, bus.gainTo);
+      }
       if (++slot === this.partitions) slot = 0;
     }
     if (steady) bus.hasSteady = true;

@@ -53,7 +53,7 @@ export class DelayLine {
   }
 
   push(block: number): void {
-    this.head = (this.head + BLOCK_FRAMES) % this.ringFrames;
+    this.head = this.head + BLOCK_FRAMES === this.ringFrames ? 0 : this.head + BLOCK_FRAMES;
     copy(this.ring.address + this.head * 4, block, BLOCK_FRAMES);
     copy(this.addressAt(0), block, BLOCK_FRAMES);
   }

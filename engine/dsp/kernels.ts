@@ -19,10 +19,12 @@ interface Kernels {
   fir(target: number, source: number, reversedTaps: number, count: number): void;
   /** See `delay-line.ts`. */
   fractionalDelay(target: number, source: number, from: number, to: number, table: number, scratch: number): void;
-  /** target = a · wa + b · wb + c · wc, over a multiple of 8 floats. The target may be one of the three. */
+  /** target = a · wa + b · wb + c · wc, over a multiple of 16 floats. The target may be one of the three. */
   blend(target: number, floats: number, a: number, wa: number, b: number, wb: number, c: number, wc: number): void;
   /** For both ears: sum += signal · filter · gain. `sum` and `filter` hold the left spectrum, then the right. */
   multiplyAdd(sum: number, left: number, right: number, filter: number, gain: number): void;
+  /** `multiplyAdd` at unity gain with two filters, into two successive sums. */
+  multiplyAddBoth(sums: number, left: number, right: number, first: number, second: number): void;
   /** Uniform noise between ±amplitude. Samples are numbered from `counter`; `key` and `salt` pick the sequence. */
   whiteNoise(target: number, counter: number, key: number, salt: number, amplitude: number): void;
   /** Filters in place with eight one-pole filters in parallel. `bank` holds their poles, gains and states. */
@@ -49,6 +51,7 @@ export const {
   fractionalDelay,
   blend,
   multiplyAdd,
+  multiplyAddBoth,
   whiteNoise,
   onePoleBank,
   forward,

@@ -1,5 +1,5 @@
 import { tableOf, unitClassOf } from '../catalogue';
-import { FADE_BLOCKS } from '../dsp/fader';
+import { FADE_BLOCKS, type Fader } from '../dsp/fader';
 import { Fault, reportOf } from '../fault';
 import { Playback } from '../io/playback';
 import type { Control } from '../messages';
@@ -34,6 +34,8 @@ export class Graph implements Context {
   private sweepAtBlock = -1;
   private order: Unit[] = [];
   private running: Unit[] = [];
+  /** The faders of the running units' wires that were fading when the list was made. */
+  private fading: Fader[] = [];
   private readonly closing = new Set<Promise<void>>();
   private waiters: (() => void)[] = [];
 
@@ -98,12 +100,11 @@ export class Graph implements Context {
 
   /** Renders one block into `playback`. */
   render(): void {
-    const { running } = this;
+    const { running, fading } = this;
     this.playback.begin();
+    for (let index = 0; index < fading.length; index++) fading[index].advance();
     for (let index = 0; index < running.length; index++) {
       const unit = running[index];
-      const { wires } = unit;
-      for (let wire = 0; wire < wires.length; wire++) wires[wire].fader.advance();
       try {
         unit.render();
       } catch (error) {
@@ -233,6 +234,9 @@ export class Graph implements Context {
 
   private listRunning(): void {
     this.running = this.order.filter((unit) => unit.begun && !unit.broken);
+    this.fading = this.running.flatMap(({ wires }) =>
+      wires.map(({ fader }) => fader).filter(({ settled }) => !settled),
+    );
   }
 
   private poll(): void {

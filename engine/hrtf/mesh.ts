@@ -49,24 +49,25 @@ export class Cell {
 
   locate(direction: Float64Array): void {
     const { duals, neighbours } = this.mesh;
-    const { weights } = this;
-    const count = neighbours.length / 3;
+    const x = direction[0];
+    const y = direction[1];
+    const z = direction[2];
     // A walk over a Delaunay triangulation always arrives. Should rounding send it in a circle, every triangle is tried.
-    for (let step = 0; step <= 2 * count; step++) {
-      let lowest = 0;
-      for (let corner = 0, at = 9 * this.triangle; corner < 3; corner++, at += 3) {
-        weights[corner] = duals[at] * direction[0] + duals[at + 1] * direction[1] + duals[at + 2] * direction[2];
-        if (weights[corner] < weights[lowest]) lowest = corner;
+    for (let step = 0; ; step++) {
+      const at = 9 * this.triangle;
+      const a = duals[at] * x + duals[at + 1] * y + duals[at + 2] * z;
+      const b = duals[at + 3] * x + duals[at + 4] * y + duals[at + 5] * z;
+      const c = duals[at + 6] * x + duals[at + 7] * y + duals[at + 8] * z;
+      if ((a >= -EDGE_TOLERANCE && b >= -EDGE_TOLERANCE && c >= -EDGE_TOLERANCE) || step > neighbours.length) {
+        const scale = 1 / (Math.abs(a) + Math.abs(b) + Math.abs(c));
+        this.weights[0] = Math.abs(a) * scale;
+        this.weights[1] = Math.abs(b) * scale;
+        this.weights[2] = Math.abs(c) * scale;
+        return;
       }
-      if (weights[lowest] >= -EDGE_TOLERANCE) break;
+      const count = (neighbours.length / 3) | 0;
+      const lowest = a < b && a < c ? 0 : b < c ? 1 : 2;
       this.triangle = step < count ? neighbours[3 * this.triangle + lowest] : step % count;
     }
-    const a = weights[0] > 0 ? weights[0] : 0;
-    const b = weights[1] > 0 ? weights[1] : 0;
-    const c = weights[2] > 0 ? weights[2] : 0;
-    const scale = 1 / (a + b + c);
-    weights[0] = a * scale;
-    weights[1] = b * scale;
-    weights[2] = c * scale;
   }
 }

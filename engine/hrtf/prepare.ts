@@ -6,8 +6,7 @@ import { table, type DatasetValues } from '../tables/dataset';
 import { condition } from './conditioning';
 import { resample } from './conditioning/resample';
 import { coverageOf } from './coverage';
-import type { Dataset, HrirSet } from './dataset';
-import { applyForm } from './decomposition/forms';
+import type { Dataset } from './dataset';
 import { readDatasetFile } from './formats';
 import { RepairLog } from './measurements';
 import { splitByRadius } from './repairs/radii';
@@ -43,11 +42,7 @@ export async function prepareDataset(
     log,
     (share) => progress(0.45 + 0.45 * share),
   );
-  const [[measured], [filled, ...others]] = [resampled, sets];
-  const inForm = (set: HrirSet): HrirSet =>
-    values.form === 'measured' ? set : applyForm(set, values.form, directTaps);
-  const whole = inForm(filled);
-  if (values.form !== 'measured') steps.push(`rebuilt in the form ${values.form}`);
+  const [[measured], [whole, ...others]] = [resampled, sets];
   return {
     ...whole,
     key: randomUUID(),
@@ -58,7 +53,7 @@ export async function prepareDataset(
     centreSamples,
     polarity,
     radiusM: shells[0].radiusM,
-    shells: others.map((set, index) => ({ ...inForm(set), radiusM: Number(shells[index + 1].radiusM) })),
+    shells: others.map((set, index) => ({ ...set, radiusM: Number(shells[index + 1].radiusM) })),
     report: {
       version: REPORT_VERSION,
       name,

@@ -78,6 +78,26 @@ export class FilterSum {
     return this.count++;
   }
 
+  /** Adds the three filters around a place, scaled by `scales[at]`. */
+  addCell(
+    { filters, weights }: { filters: Int32Array; weights: Float64Array },
+    scales: Float64Array,
+    at: number,
+  ): void {
+    const { indices, weights: sums } = this;
+    const scale = scales[at];
+    if (this.count === 0) {
+      indices[0] = filters[0];
+      indices[1] = filters[1];
+      indices[2] = filters[2];
+      this.count = 3;
+    }
+    // Most often the place is among the same three as the first.
+    sums[indices[0] === filters[0] ? 0 : this.term(filters[0])] += scale * weights[0];
+    sums[indices[1] === filters[1] ? 1 : this.term(filters[1])] += scale * weights[1];
+    sums[indices[2] === filters[2] ? 2 : this.term(filters[2])] += scale * weights[2];
+  }
+
   /** Writes the sum, and starts a new one. */
   writeTo(target: number): void {
     const { indices, weights, address, bytes, count } = this;

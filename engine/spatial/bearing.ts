@@ -1,4 +1,5 @@
 import { RADIANS_PER_DEGREE, toPolar, wrapDeg } from '../coordinates';
+import { writeCosineAndSine } from '../dsp/quick-trig';
 import { PositionSignal, type PoseSignal } from '../graph/signals';
 import type { Unit } from '../graph/unit';
 import type { SpatialValues } from '../tables/spatialiser';
@@ -93,8 +94,7 @@ export class Bearing {
     for (let axis = 0; axis < 2; axis++) {
       if (angles[3 * axis] === value[axis]) continue;
       angles[3 * axis] = value[axis];
-      angles[3 * axis + 1] = Math.cos(value[axis] * RADIANS_PER_DEGREE);
-      angles[3 * axis + 2] = Math.sin(value[axis] * RADIANS_PER_DEGREE);
+      writeCosineAndSine(angles, 3 * axis);
     }
     const radius = Number.isNaN(value[2]) ? 1 : value[2];
     roomM[0] = radius * angles[4] * angles[1];
@@ -105,12 +105,16 @@ export class Bearing {
   private lookFromHead(): void {
     const { wanted, roomM, pose } = this;
     const hasDistance = !Number.isNaN(this.glide.value[2]);
-    for (let row = 0; row < 3; row++) {
-      let part = pose === null ? roomM[row] : 0;
-      for (let axis = 0; pose !== null && axis < 3; axis++) {
-        part += pose.axes[3 * row + axis] * (hasDistance ? roomM[axis] - pose.positionM[axis] : roomM[axis]);
-      }
-      wanted[row] = part;
+    if (pose === null) {
+      wanted[0] = roomM[0];
+      wanted[1] = roomM[1];
+      wanted[2] = roomM[2];
+    } else {
+      const { axes, positionM } = pose;
+      const x = hasDistance ? roomM[0] - positionM[0] : roomM[0];
+      const y = hasDistance ? roomM[1] - positionM[1] : roomM[1];
+      const z = hasDistance ? roomM[2] - positionM[2] : roomM[2];
+      for (let row = 0; row < 3; row++) wanted[row] = axes[3 * row] * x + axes[3 * row + 1] * y + axes[3 * row + 2] * z;
     }
     this.distanceM = NaN;
     if (!hasDistance) return;

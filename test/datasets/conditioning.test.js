@@ -125,7 +125,7 @@ describe('dataset conditioning', () => {
     const measured = await load(path);
     for (const form of ['mla', 'ml', 'mlg']) {
       const set = await load(path, { form });
-      assert.match(set.report.prepared.steps.at(-1), new RegExp(`${form}$`));
+      assert.match(set.report.prepared.steps[0], new RegExp(`${form}$`));
       assertNear(pinkGainDb(set), pinkGainDb(measured), 0.2);
       assertNear(lowItdUs(pairNear(set, [90, 0])), 700, 30);
       if (form === 'ml') assert.notDeepEqual(set.responses, measured.responses);

@@ -6,6 +6,7 @@ const { Convolver } = require('../../dist/engine/dsp/convolver');
 const { DelayLine, DelayTap } = require('../../dist/engine/dsp/delay-line');
 const { Arena, heapBytesInUse } = require('../../dist/engine/dsp/heap');
 const kernels = require('../../dist/engine/dsp/kernels');
+const { arctangent, writeCosineAndSine } = require('../../dist/engine/dsp/quick-trig');
 const { SpectrumBus } = require('../../dist/engine/dsp/spectrum-bus');
 const { assertNear, db, noise, peak, samplesOf, sine } = require('../support/signals');
 
@@ -97,7 +98,7 @@ describe('kernels, against plain references', () => {
     });
   });
 
-  it('multiplyAdd, through the convolver, blends from one convolution to the next sample by sample', () => {
+  it('multiplyAdd and multiplyAddBoth, through the convolver, blend from one convolution to the next sample by sample', () => {
     holds(seeds, fc.integer({ min: 1, max: 3 }), fc.nat(5), (seed, partitions, stereoFrom) => {
       const convolver = new Convolver(arena, partitions);
       const bus = new SpectrumBus(arena);
@@ -111,13 +112,14 @@ describe('kernels, against plain references', () => {
           writeFilter(filter.values, tapsOf(block, 0), tapsOf(block, 1));
           kernels.copy(convolver.nextFilter(), filter.address, convolver.filterFloats);
         }
+        bus.gainFrom = bus.gainTo = block === 4 ? 0.5 : 1;
         convolver.addTo(bus);
         const outputs = [arena.floats(128), arena.floats(128)];
         bus.drainInto(outputs[0].address, outputs[1].address);
         outputs.forEach(({ values }, ear) => {
           const [before, after] = [tapsOf(Math.max(0, block - 1), ear), tapsOf(block, ear)];
           const at = (taps, n) => convolveAt(feeds[ear], taps, block * 128 + n);
-          assertSamples(values, (n) => ramp(at(before, n), at(after, n), n));
+          assertSamples(values, (n) => bus.gainTo * ramp(at(before, n), at(after, n), n));
         });
       }
     });
@@ -148,6 +150,16 @@ describe('kernels, against plain references', () => {
       delayed((n) => wave((2 * Math.PI * 16 * n) / 44.1), 20.5, 20.5),
     );
     assertNear(db(Math.hypot(re[0], im[0])), 0, 0.05);
+  });
+
+  it('the quick trigonometry agrees with Math', () => {
+    holds(fc.double({ min: -800, max: 800, noNaN: true }), (degrees) => {
+      const values = Float64Array.of(degrees, 0, 0);
+      writeCosineAndSine(values, 0);
+      assertNear(values[1], Math.cos((degrees * Math.PI) / 180), 1e-14);
+      assertNear(values[2], Math.sin((degrees * Math.PI) / 180), 1e-14);
+      assertNear(arctangent(values[2]), Math.atan(values[2]), 2e-6);
+    });
   });
 
   it('the heap hands out stretches that do not overlap, and gets them all back', () => {

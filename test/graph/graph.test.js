@@ -151,15 +151,13 @@ describe('random graphs, edits and messages', () => {
     );
   }
 
-  const unit = fc
-    .constantFrom(...TYPES)
-    .chain((type) =>
-      fc.record({
-        type: fc.constant(type),
-        links: fc.array(fc.nat(7), { maxLength: 4 }),
-        payloads: fc.array(payloadFor(type), { maxLength: 4 }),
-      }),
-    );
+  const unit = fc.constantFrom(...TYPES).chain((type) =>
+    fc.record({
+      type: fc.constant(type),
+      links: fc.array(fc.nat(7), { maxLength: 4 }),
+      payloads: fc.array(payloadFor(type), { maxLength: 4 }),
+    }),
+  );
   const edit = fc.record({
     changes: fc.array(fc.tuple(fc.nat(7), fc.option(unit, { freq: 8 })), { minLength: 1, maxLength: 8 }),
     blocks: fc.nat(40),

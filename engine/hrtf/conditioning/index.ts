@@ -1,6 +1,7 @@
 // The four steps that make sets interchangeable: equalise, restore the bass, trim and level.
 import type { DatasetValues } from '../../tables/dataset';
 import { mapPairs, type HrirSet } from '../dataset';
+import { applyForm } from '../decomposition/forms';
 import { fillGaps } from '../gaps';
 import type { RepairLog } from '../measurements';
 import { AnechoicShaper } from './anechoic';
@@ -28,33 +29,39 @@ export interface Conditioned {
 
 /** The first set is the main one, and has its gaps filled. Those from other distances get its filter and gain. */
 export function condition(
-  resampled: HrirSet[],
+  measured: HrirSet[],
   fileRateHz: number,
   values: DatasetValues,
   log: RepairLog,
   progress: (share: number) => void,
 ): Conditioned {
-  const [main] = resampled;
-  const weights = areaWeights(main, probesFor(main.taps));
-  const room = isRoom(main, weights);
+  const weights = areaWeights(measured[0], probesFor(measured[0].taps));
+  const room = isRoom(measured[0], weights);
+  // A form is taken from the pair as measured: the other steps leave ringing that would pass for its start.
+  const { form } = values;
+  const inForm = measured.map((set) =>
+    form === 'measured' ? set : applyForm(set, form, room ? directTapsOf(measured[0]) : set.taps),
+  );
+  const [main] = inForm;
   const steps = [
     values.equalise && 'equalised',
     values.bass && !room && 'bass restored',
     values.trim && (room ? 'aligned' : 'trimmed'),
   ].filter((step) => step !== false);
-  let sets = resampled;
+  let sets = inForm;
   let centreSamples = null;
   if (steps.length > 0) {
     const topHz = Math.min(TOP_HZ, BANDWIDTH * Math.min(fileRateHz, main.rateHz));
     const shaper = new (room ? RoomShaper : AnechoicShaper)(main, weights, values, topHz);
     ({ centreSamples } = shaper);
-    sets = resampled.map((set, at) =>
+    sets = inForm.map((set, at) =>
       mapPairs(set, shaper.taps, (index) => {
-        progress((at + index / set.count) / resampled.length);
+        progress((at + index / set.count) / inForm.length);
         return shaper.pairOf(set, index);
       }),
     );
   }
+  if (form !== 'measured') steps.unshift(`rebuilt in the form ${form}`);
   const directTaps = room ? directTapsOf(sets[0]) : sets[0].taps;
   const polarity = polarityOf(sets[0], weights);
   // Gaps are filled before levelling, since what is made up is heard as well.

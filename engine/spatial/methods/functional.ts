@@ -8,7 +8,7 @@ import { MIN_DELAY_SAMPLES } from '../../dsp/delay-line';
 import { fromPolar, nextPowerOfTwo, signalOf } from '../../dsp/spectrum';
 import { raisedCosine } from '../../dsp/windows';
 import type { Dataset, Ear } from '../../hrtf/dataset';
-import { scaleFactors, woodworthItdS } from '../../hrtf/woodworth';
+import { scaleFactors, woodworthItdS, writeWoodworthItd } from '../../hrtf/woodworth';
 import { BLOCK_FRAMES } from '../../protocol';
 import { table } from '../../tables/functional';
 import { FilterSum, NO_MEASURED_ITD, type Bank, type BankSettings, type Design } from '../bank';
@@ -93,6 +93,7 @@ export class FunctionalVoice extends DelayVoice {
   private readonly window: Float64Array;
   /** The frames under way. The newest is at `newest`, older ones follow it round. */
   private readonly frames: Subcell[];
+  /** In seconds, for a head of radius 1 m. */
   private readonly frameItds: Float64Array;
   private newest = 0;
   private stillFrames = 0;
@@ -120,21 +121,18 @@ export class FunctionalVoice extends DelayVoice {
     }
 
     this.cell.locate(direction);
-    const itdSamples = woodworthItdS(direction[0], direction[1], this.radiusM) * this.bank.dataset.rateHz;
     for (let added = 0; added < (fresh ? count : 1); added++) {
       this.newest = (this.newest === 0 ? count : this.newest) - 1;
       frames[this.newest].locate(this.bank, this.cell);
-      frameItds[this.newest] = itdSamples;
+      writeWoodworthItd(frameItds, this.newest, direction);
     }
 
     let meanItd = 0;
     for (let age = 0, slot = this.newest; age < count; age++, slot = slot + 1 === count ? 0 : slot + 1) {
-      const { filters, weights } = frames[slot];
       meanItd += window[age] * frameItds[slot];
-      for (let corner = 0; corner < 3; corner++)
-        sum.weights[sum.term(filters[corner])] += window[age] * weights[corner];
+      sum.addCell(frames[slot], window, age);
     }
-    this.wantedItdSamples = meanItd;
+    this.wantedItdSamples = meanItd * this.radiusM * this.bank.dataset.rateHz;
     sum.writeTo(this.pushMoving(left, right, !fresh));
   }
 }

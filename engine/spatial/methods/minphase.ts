@@ -20,6 +20,7 @@ import { DelayVoice } from '../voice';
 const MAX_ITD_S = 0.002;
 /** A filter's last taps fade out, so that cutting it short does not ripple its response. */
 const TAPER_TAPS = 6;
+const WHOLE = Float64Array.of(1);
 
 export function designMinphase(dataset: Dataset, settings: BankSettings & { method: 'minphase' }): Design {
   // An inverted set stays inverted, or it would cancel its own measured phase in a crossfade.
@@ -79,12 +80,13 @@ export class MinphaseVoice extends DelayVoice {
     const { cell, subcell, sum, bank } = this;
     cell.locate(direction);
     subcell.locate(bank, cell);
-    let itd = 0;
-    for (let corner = 0; corner < 3; corner++) {
-      itd += cell.weights[corner] * bank.itdSamples[cell.corner(corner)];
-      sum.weights[sum.term(subcell.filters[corner])] += subcell.weights[corner];
-    }
-    this.wantedItdSamples = itd;
+    const { itdSamples } = bank;
+    const { weights } = cell;
+    this.wantedItdSamples =
+      weights[0] * itdSamples[cell.corner(0)] +
+      weights[1] * itdSamples[cell.corner(1)] +
+      weights[2] * itdSamples[cell.corner(2)];
+    sum.addCell(subcell, WHOLE, 0);
     sum.writeTo(this.pushMoving(left, right, glide));
   }
 }

@@ -12,7 +12,7 @@ import { Unit, type Context } from './unit';
 /** Units send events and statuses this often, about every 10 ms. */
 export const POLL_BLOCKS = 4;
 /** A removed unit or a cut wire keeps rendering this long: its fade, and the short tails that follow it. */
-export const RETIRE_BLOCKS = 3 * FADE_BLOCKS;
+const RETIRE_BLOCKS = 3 * FADE_BLOCKS;
 
 /** Stands in for a node that is at fault, so that what depends on it falls silent and does not fall back. */
 class Absent extends Unit {

@@ -1,7 +1,7 @@
 // Reads one filter's line, such as "Filter 1: ON PK Fc 105 Hz Gain 6.4 dB Q 0.70", however it was retyped.
 import { Fault, quote } from '../fault';
 import { readNumber, type WrittenNumber } from '../io/text';
-import type { Band, BandType } from './biquad';
+import type { Band, BandType } from '../dsp/biquad';
 
 export type Field = 'frequency' | 'gain' | 'q' | 'octaves';
 

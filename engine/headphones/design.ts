@@ -3,7 +3,7 @@ import { PAIR_FLOATS, partitionsFor, writeFilter } from '../dsp/block-transform'
 import { gainOfDb } from '../dsp/fader';
 import { magnitudesOf, nextPowerOfTwo, spectrumOf } from '../dsp/spectrum';
 import { Fault } from '../fault';
-import { biquadOf, magnitudeOf, type Biquad } from './biquad';
+import { biquadOf, magnitudeOf, type Biquad } from '../dsp/biquad';
 import type { Parametric } from './parametric';
 
 export interface Cascade {

@@ -3,7 +3,7 @@
 import { Fault, quote } from '../fault';
 import { readNumber, tidyText } from '../io/text';
 import { badLine, isNumber, labelOf, readBand, tokensOf, typeOf, type Field } from './band-line';
-import type { Band } from './biquad';
+import type { Band } from '../dsp/biquad';
 
 export interface Parametric {
   preampDb: number;

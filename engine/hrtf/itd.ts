@@ -20,26 +20,28 @@ const LOW_BAND: Band = [200, 1500];
 const ONSET_SHARE = 0.05;
 const UPSAMPLING = 4;
 
-/** The response with its minimum phase taken out: what is left is a delay and an all-pass. */
-function excessSpectrum(response: Response, size: number, bins: number): Spectrum {
-  const spectrum = spectrumOf(response, size);
+/** Long enough for the cepstrum not to wrap, and for bins at most 50 Hz apart. */
+function analysisSize(response: Response, rateHz: number): number {
+  return nextPowerOfTwo(Math.max(4 * response.length, rateHz / 50));
+}
+
+/** The first bins of a spectrum with its minimum phase taken out: what is left is a delay and an all-pass. */
+function excessSpectrum(spectrum: Spectrum, bins: number): Spectrum {
   const minimum = minimumPhaseOf(magnitudesOf(spectrum));
-  const { re, im } = spectrum;
+  const [re, im] = [spectrum.re.slice(0, bins), spectrum.im.slice(0, bins)];
   for (let bin = 0; bin < bins; bin++) {
     const [cos, sin] = [Math.cos(minimum[bin]), Math.sin(minimum[bin])];
     [re[bin], im[bin]] = [re[bin] * cos + im[bin] * sin, im[bin] * cos - re[bin] * sin];
   }
-  return spectrum;
+  return { re, im };
 }
 
-/** a · conj(b), padded with zeros to `bins`. */
-function crossSpectrum(a: Spectrum, b: Spectrum, bins = a.re.length): Spectrum {
-  const [re, im] = [new Float64Array(bins), new Float64Array(bins)];
-  for (let bin = 0; bin < Math.min(bins, a.re.length); bin++) {
-    re[bin] = a.re[bin] * b.re[bin] + a.im[bin] * b.im[bin];
-    im[bin] = a.im[bin] * b.re[bin] - a.re[bin] * b.im[bin];
-  }
-  return { re, im };
+/** a · conj(b) */
+function crossSpectrum(a: Spectrum, b: Spectrum): Spectrum {
+  return {
+    re: a.re.map((re, bin) => re * b.re[bin] + a.im[bin] * b.im[bin]),
+    im: a.im.map((im, bin) => im * b.re[bin] - a.re[bin] * b.im[bin]),
+  };
 }
 
 /**
@@ -80,9 +82,12 @@ function excessDifference(
   rateHz: number,
   [lowHz, highHz]: Band,
 ): [Spectrum, number, number] {
-  const size = nextPowerOfTwo(Math.max(4 * left.length, rateHz / 50));
+  const size = analysisSize(left, rateHz);
   const bins = Math.min(size / 2, Math.floor((highHz * size) / rateHz)) + 1;
-  const cross = crossSpectrum(excessSpectrum(left, size, bins), excessSpectrum(right, size, bins), bins);
+  const cross = crossSpectrum(
+    excessSpectrum(spectrumOf(left, size), bins),
+    excessSpectrum(spectrumOf(right, size), bins),
+  );
   return [cross, Math.ceil((lowHz * size) / rateHz), size];
 }
 
@@ -107,10 +112,15 @@ const excess: Estimator = (left, right, rateHz) => {
   return (peakTime(fromPolar(weights, phases), (value) => value) * size) / (2 * half);
 };
 
-/** One response's own excess-phase group delay, fitted over the default estimator's band. */
+/** One response's own excess-phase group delay in samples, from its spectrum, over the default estimator's band. */
+export function excessDelayOf(spectrum: Spectrum, rateHz: number): number {
+  const size = 2 * (spectrum.re.length - 1);
+  const [low, high] = LOW_BAND.map((hz) => (hz * size) / rateHz);
+  return (-phaseSlope(excessSpectrum(spectrum, Math.floor(high) + 1), Math.ceil(low)) * size) / (2 * Math.PI);
+}
+
 export function excessDelaySamples(response: Response, rateHz: number): number {
-  const impulse = new Float64Array(response.length).fill(1, 0, 1);
-  return excessPhaseFit(LOW_BAND)(impulse, response, rateHz);
+  return excessDelayOf(spectrumOf(response, analysisSize(response, rateHz)), rateHz);
 }
 
 /** Where a signal with this spectrum peaks, between samples. Its second half counts as negative time. */
@@ -144,7 +154,7 @@ export function onsetSamples(response: Response): number {
 /** When one response arrives: the delay that best lays its minimum-phase version on it. */
 export function arrivalSamples(response: Response): number {
   const size = nextPowerOfTwo(2 * response.length);
-  return peakTime(excessSpectrum(response, size, size / 2 + 1), Math.abs);
+  return peakTime(excessSpectrum(spectrumOf(response, size), size / 2 + 1), Math.abs);
 }
 
 /** Kulkarni et al., whom Carty and Lazzarini follow: each ear's cross-correlation with its own minimum-phase version. */

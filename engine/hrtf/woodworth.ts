@@ -35,7 +35,7 @@ export function woodworthItdS(x: number, y: number, radiusM: number): number {
 }
 
 /** Equation 3: above c / (2 r (θ + sin θ) cos φ) the ears differ by more than half a cycle. */
-export function highestUnambiguousHz(itdS: number): number {
+function highestUnambiguousHz(itdS: number): number {
   return 1 / (2 * Math.abs(itdS));
 }
 

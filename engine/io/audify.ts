@@ -69,7 +69,7 @@ export function openApi(api: ApiName): RtAudio | null {
   return APIS[api].label.toLowerCase().startsWith(audio.getApi().toLowerCase()) ? audio : null;
 }
 
-export function loadAudify(): { RtAudio: new (api: number) => RtAudio } {
+function loadAudify(): { RtAudio: new (api: number) => RtAudio } {
   try {
     return createRequire(__filename)('audify');
   } catch {

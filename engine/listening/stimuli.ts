@@ -2,7 +2,7 @@
 import Papa from 'papaparse';
 import { Fault, quote } from '../fault';
 
-export const MAX_STIMULI = 1000;
+const MAX_STIMULI = 1000;
 const MAX_COLUMNS = 64;
 const MAX_CHARACTERS = 500_000;
 

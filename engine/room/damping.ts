@@ -1,5 +1,5 @@
 // The loss that sound suffers in a room over a stretch of time: one gain for the lows, and one for the highs.
-import { biquadOf, type Biquad } from '../headphones/biquad';
+import { biquadOf, type Biquad } from '../dsp/biquad';
 import { BLOCK_FRAMES } from '../protocol';
 import { decayOver, type Rt60 } from './shoebox';
 

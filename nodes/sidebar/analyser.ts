@@ -2,7 +2,7 @@
 import FFT from 'fft.js';
 
 export const LOWEST_HZ = 50;
-export const HIGHEST_HZ = 20000;
+const HIGHEST_HZ = 20000;
 /** Steps of equal ratio from the lowest frequency to the highest. */
 export const ROWS = 160;
 export const COLUMN_S = 0.016;

@@ -2,13 +2,14 @@
 import { nextPowerOfTwo, signalOf, spectrumOf, type Spectrum } from '../../dsp/spectrum';
 import type { DatasetValues } from '../../tables/dataset';
 import { directionOf, EARS, responseOf, type HrirSet } from '../dataset';
+import { excessDelayOf } from '../itd';
 import { onsetOf, onsetOfPair } from '../onset';
 import { DEFAULT_HEAD_RADIUS_M, woodworthItdS } from '../woodworth';
 import { BASS_EDGE_HZ, extendBass, findBassEdge, holdBass } from './bass';
 import { areaWeights, diffusePower, type Weights } from './diffuse-field';
 import { inverseFilter } from './equalise';
 import { applyFilter, delay } from './filter';
-import { excessDelaySamples, removeSharedPhase } from './timing';
+import { removeSharedPhase } from './timing';
 import { alignedCentreSamples, chooseTaps, fadeEnds, shortTapsAt } from './trim';
 
 const TRIAL_PAIRS = 48;
@@ -86,7 +87,7 @@ export class AnechoicShaper {
     if (values.bass) extendBass(spectra, rateHz, edgeBin, sphereItd / 2);
     let arrival = onset;
     if (centreSamples !== null) {
-      const itd = excessDelaySamples(far, rateHz);
+      const itd = excessDelayOf(far, rateHz);
       arrival = centreSamples - (Math.abs(itd - sphereItd) < TRUST_S * rateHz ? itd : sphereItd) / 2;
     }
     return spectra.map((spectrum) => signalOf(delay(spectrum, arrival)));

@@ -2,12 +2,10 @@
 // all-pass parts from the loudspeaker and the pinna. Only the part in which the two ears differ tells a direction.
 import { magnitudesOf, minimumPhaseOf, type Spectrum } from '../../dsp/spectrum';
 import { EARS, responseOf, type HrirSet } from '../dataset';
-import { energyOf, median } from '../measurements';
+import { energyOf } from '../measurements';
 import { onsetOf } from '../onset';
 import type { Weights } from './diffuse-field';
 
-/** The band of the default ITD estimator of the minimum-phase method. */
-const [LOW_HZ, HIGH_HZ] = [200, 1500];
 /** Minimum phase depends on the depth of a stop band, and a short response cannot keep one that is deeper than this. */
 const FLOOR = 10 ** (-50 / 20);
 
@@ -36,21 +34,6 @@ export function removeSharedPhase(near: Spectrum, far: Spectrum, edgeBin: number
     near.re[bin] = magnitudes[bin] * cos;
     near.im[bin] = magnitudes[bin] * sin;
   }
-}
-
-/** The delay in a response, from a straight line through its excess phase. The turn of phase at a null is left out. */
-export function excessDelaySamples(spectrum: Spectrum, rateHz: number): number {
-  const { re, im } = spectrum;
-  const size = 2 * (re.length - 1);
-  const [first, last] = [LOW_HZ, HIGH_HZ].map((hz) => Math.round((hz * size) / rateHz));
-  const excess = minimumPhaseOf(magnitudesOf(spectrum))
-    .subarray(first, last + 1)
-    .map((minimum, at) => Math.atan2(im[first + at], re[first + at]) - minimum);
-  const guess = median(excess.subarray(1).map((phase, at) => wrapRadians(phase - excess[at])));
-  const offsets = excess.map((_, at) => at - (excess.length - 1) / 2);
-  const errors = excess.map((phase, at) => wrapRadians(phase - excess[0] - guess * at));
-  const slope = guess + errors.reduce((sum, error, at) => sum + error * offsets[at], 0) / energyOf(offsets);
-  return (-slope * size) / (2 * Math.PI);
 }
 
 /** −1 if the first strong swing of most responses is downward, as it is when a microphone inverts. */

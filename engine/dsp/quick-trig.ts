@@ -18,9 +18,9 @@ export function writeCosineAndSine(values: Float64Array, at: number): void {
   values[at + 2] = CIRCLE[row + 1] * cosine + CIRCLE[row] * sine;
 }
 
-/** The arctangent of a number from −1 to 1, within 2e-6 and smooth: its series, after halving the angle. */
-export function arctangent(tangent: number): number {
-  const half = tangent / (1 + Math.sqrt(1 + tangent * tangent));
+/** Replaces `values[at]`, from −1 to 1, by its arctangent, within 2e-6 and smooth: the series, at half the angle. */
+export function writeArctangent(values: Float64Array, at: number): void {
+  const half = values[at] / (1 + Math.sqrt(1 + values[at] * values[at]));
   const s = half * half;
-  return 2 * half * (1 - s * (1 / 3 - s * (1 / 5 - s * (1 / 7 - s * (1 / 9 - s * (1 / 11))))));
+  values[at] = 2 * half * (1 - s * (1 / 3 - s * (1 / 5 - s * (1 / 7 - s * (1 / 9 - s * (1 / 11))))));
 }

@@ -1,6 +1,6 @@
 // The spherical head of Carty and Lazzarini's functional model ("interpolation methods", section 3.3).
 import { SPEED_OF_SOUND_M_PER_S } from '../coordinates';
-import { arctangent } from '../dsp/quick-trig';
+import { writeArctangent } from '../dsp/quick-trig';
 import { nextPowerOfTwo, spectrumOf } from '../dsp/spectrum';
 import { directionOf, responseOf, type HrirSet } from './dataset';
 
@@ -23,7 +23,9 @@ export function writeWoodworthItd(itdsS: Float64Array, at: number, direction: Fl
   const x = Math.abs(direction[0]);
   const y = direction[1];
   const cosPhi = Math.sqrt(x * x + y * y);
-  const theta = 2 * arctangent(y / (cosPhi + x + 1e-300));
+  itdsS[at] = y / (cosPhi + x + 1e-300);
+  writeArctangent(itdsS, at);
+  const theta = 2 * itdsS[at];
   itdsS[at] = (theta * cosPhi + y) * (1 / SPEED_OF_SOUND_M_PER_S);
 }
 

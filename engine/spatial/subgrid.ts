@@ -7,7 +7,6 @@ import type { Cell } from '../hrtf/mesh';
 import { dot } from '../hrtf/sphere';
 import type { Layout } from './bank';
 
-const TARGET_EDGE_DEG = 5;
 /** Bounds a bank's size, and the time to design it. */
 const MAX_POINTS = 4096;
 const MAX_SUBDIVISIONS = 16;
@@ -19,20 +18,20 @@ export interface Subgrid extends Pick<Layout, 'slots' | 'subdivisions'> {
   points: Mix[];
 }
 
-function subdivisionsFor(dataset: Dataset): number {
+function subdivisionsFor(dataset: Dataset, edgeDeg: number): number {
   const { triangles } = dataset;
   const edges = Float64Array.from(triangles, (index, corner) => {
     const next = triangles[corner - (corner % 3) + ((corner + 1) % 3)];
     return Math.acos(Math.min(1, dot(directionOf(dataset, index), directionOf(dataset, next))));
   });
-  const wanted = Math.round(edges.sort()[edges.length >> 1] / RADIANS_PER_DEGREE / TARGET_EDGE_DEG);
+  const wanted = Math.round(edges.sort()[edges.length >> 1] / RADIANS_PER_DEGREE / edgeDeg);
   return Math.max(1, Math.min(wanted, MAX_SUBDIVISIONS, Math.floor(Math.sqrt(MAX_POINTS / dataset.count))));
 }
 
 /** A triangle's slots are a square of side `subdivisions + 1`, by steps toward its corners 0 and 1. Half are used. */
-export function subgridOf(dataset: Dataset): Subgrid {
+export function subgridOf(dataset: Dataset, edgeDeg: number): Subgrid {
   const { triangles } = dataset;
-  const subdivisions = subdivisionsFor(dataset);
+  const subdivisions = subdivisionsFor(dataset, edgeDeg);
   const side = subdivisions + 1;
   const slots = new Uint32Array((triangles.length / 3) * side * side);
   const points: Mix[] = [];

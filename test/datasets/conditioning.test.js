@@ -127,7 +127,8 @@ describe('dataset conditioning', () => {
       const set = await load(path, { form });
       assert.match(set.report.prepared.steps[0], new RegExp(`${form}$`));
       assertNear(pinkGainDb(set), pinkGainDb(measured), 0.2);
-      assertNear(lowItdUs(pairNear(set, [90, 0])), 700, 30);
+      // H_ml starts each ear on a whole sample of its own, so it keeps the ITD only to two samples.
+      assertNear(lowItdUs(pairNear(set, [90, 0])), 700, form === 'ml' ? 42 : 30);
       if (form === 'ml') assert.notDeepEqual(set.responses, measured.responses);
     }
   });

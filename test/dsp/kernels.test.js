@@ -6,7 +6,7 @@ const { Convolver } = require('../../dist/engine/dsp/convolver');
 const { DelayLine, DelayTap } = require('../../dist/engine/dsp/delay-line');
 const { Arena, heapBytesInUse } = require('../../dist/engine/dsp/heap');
 const kernels = require('../../dist/engine/dsp/kernels');
-const { arctangent, writeCosineAndSine } = require('../../dist/engine/dsp/quick-trig');
+const { writeArctangent, writeCosineAndSine } = require('../../dist/engine/dsp/quick-trig');
 const { SpectrumBus } = require('../../dist/engine/dsp/spectrum-bus');
 const { assertNear, db, noise, peak, samplesOf, sine } = require('../support/signals');
 
@@ -158,7 +158,8 @@ describe('kernels, against plain references', () => {
       writeCosineAndSine(values, 0);
       assertNear(values[1], Math.cos((degrees * Math.PI) / 180), 1e-14);
       assertNear(values[2], Math.sin((degrees * Math.PI) / 180), 1e-14);
-      assertNear(arctangent(values[2]), Math.atan(values[2]), 2e-6);
+      writeArctangent(values, 2);
+      assertNear(values[2], Math.atan(Math.sin((degrees * Math.PI) / 180)), 2e-6);
     });
   });
 

@@ -116,7 +116,7 @@ describe('distance', () => {
   it('the sphere has its known limits: the closed form at 0 Hz, and 6 dB facing a far source at high frequency', () => {
     const nearness = 0.5;
     const facing = 2 / (1 - nearness) + Math.log(1 - nearness) / nearness;
-    S.assertNear(Math.sqrt(spherePower(nearness, 1, 10)), facing, 5e-3);
+    S.assertNear(Math.sqrt(spherePower(nearness, 1, 30)), facing, 1e-3);
     S.assertNear(10 * Math.log10(spherePower(0, 1, 12000)), 6, 0.2);
   });
 });

@@ -24,24 +24,28 @@ function storeConjugateProduct(p: usize, re: v128, im: v128, w: usize): void {
   v128.store(p, sub(mul(im, v128.load(w)), mul(re, v128.load(w, 16))), 512);
 }
 
-/** One radix-4 butterfly on vectors `stride` bytes apart. */
-function split(p: usize, re: usize, im: usize, stride: usize, w: usize): void {
-  const x2r = v128.load(re + 2 * stride),
-    x2i = v128.load(im + 2 * stride);
+/** One radix-4 butterfly. Its results go to `p`, `stride` bytes apart. */
+function butterfly(
+  p: usize,
+  stride: usize,
+  w: usize,
+  ar: v128,
+  ai: v128,
+  x1r: v128,
+  x1i: v128,
+  x2r: v128,
+  x2i: v128,
+  x3r: v128,
+  x3i: v128,
+): void {
   const cr = productRe(x2r, x2i, w + 32),
     ci = productIm(x2r, x2i, w + 32);
-  const ar = v128.load(re),
-    ai = v128.load(im);
   const sr = add(ar, cr),
     si = add(ai, ci),
     tr = sub(ar, cr),
     ti = sub(ai, ci);
-  const x1r = v128.load(re + stride),
-    x1i = v128.load(im + stride);
   const br = productRe(x1r, x1i, w),
     bi = productIm(x1r, x1i, w);
-  const x3r = v128.load(re + 3 * stride),
-    x3i = v128.load(im + 3 * stride);
   const dr = productRe(x3r, x3i, w + 64),
     di = productIm(x3r, x3i, w + 64);
   const ur = add(br, dr),
@@ -56,6 +60,76 @@ function split(p: usize, re: usize, im: usize, stride: usize, w: usize): void {
   v128.store(p + 2 * stride, sub(si, ui), 512);
   v128.store(p + 3 * stride, add(tr, vi));
   v128.store(p + 3 * stride, sub(ti, vr), 512);
+}
+
+/** A butterfly on vectors `stride` bytes apart. */
+function split(p: usize, re: usize, im: usize, stride: usize, w: usize): void {
+  butterfly(
+    p,
+    stride,
+    w,
+    v128.load(re),
+    v128.load(im),
+    v128.load(re + stride),
+    v128.load(im + stride),
+    v128.load(re + 2 * stride),
+    v128.load(im + 2 * stride),
+    v128.load(re + 3 * stride),
+    v128.load(im + 3 * stride),
+  );
+}
+
+function lowLanes(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+}
+
+function highLanes(a: v128, b: v128): v128 {
+  return v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+}
+
+function lowHalves(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 0, 2);
+}
+
+function highHalves(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 1, 3);
+}
+
+/** The last two passes on four vectors, without leaving the registers: radix 2, a transposition, and radix 4. */
+function finish(p: usize, pairs: usize, w: usize): void {
+  const x1r = v128.load(p, 16),
+    x1i = v128.load(p, 528),
+    ar = v128.load(p),
+    ai = v128.load(p, 512);
+  const br = productRe(x1r, x1i, pairs),
+    bi = productIm(x1r, x1i, pairs);
+  const r0 = lowLanes(add(ar, br), sub(ar, br)),
+    r1 = highLanes(add(ar, br), sub(ar, br));
+  const i0 = lowLanes(add(ai, bi), sub(ai, bi)),
+    i1 = highLanes(add(ai, bi), sub(ai, bi));
+  const x3r = v128.load(p, 48),
+    x3i = v128.load(p, 560),
+    cr = v128.load(p, 32),
+    ci = v128.load(p, 544);
+  const dr = productRe(x3r, x3i, pairs + 32),
+    di = productIm(x3r, x3i, pairs + 32);
+  const r2 = lowLanes(add(cr, dr), sub(cr, dr)),
+    r3 = highLanes(add(cr, dr), sub(cr, dr));
+  const i2 = lowLanes(add(ci, di), sub(ci, di)),
+    i3 = highLanes(add(ci, di), sub(ci, di));
+  butterfly(
+    p,
+    16,
+    w,
+    lowHalves(r0, r2),
+    lowHalves(i0, i2),
+    highHalves(r0, r2),
+    highHalves(i0, i2),
+    lowHalves(r1, r3),
+    lowHalves(i1, i3),
+    highHalves(r1, r3),
+    highHalves(i1, i3),
+  );
 }
 
 /** Undoes `split`, times four. */
@@ -89,14 +163,10 @@ function transpose(p: usize): void {
     b = v128.load(p, 16),
     c = v128.load(p, 32),
     d = v128.load(p, 48);
-  const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5),
-    abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
-  const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5),
-    cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
-  v128.store(p, v128.shuffle<f64>(abLow, cdLow, 0, 2));
-  v128.store(p, v128.shuffle<f64>(abLow, cdLow, 1, 3), 16);
-  v128.store(p, v128.shuffle<f64>(abHigh, cdHigh, 0, 2), 32);
-  v128.store(p, v128.shuffle<f64>(abHigh, cdHigh, 1, 3), 48);
+  v128.store(p, lowHalves(lowLanes(a, b), lowLanes(c, d)));
+  v128.store(p, highHalves(lowLanes(a, b), lowLanes(c, d)), 16);
+  v128.store(p, lowHalves(highLanes(a, b), highLanes(c, d)), 32);
+  v128.store(p, highHalves(highLanes(a, b), highLanes(c, d)), 48);
 }
 
 export function forward(spectrum: usize, earlier: usize, later: usize, twiddles: usize): void {
@@ -106,22 +176,8 @@ export function forward(spectrum: usize, earlier: usize, later: usize, twiddles:
     split(p, p, p + 512, 32, w);
     split(p + 16, p + 16, p + 528, 32, w);
   }
-  for (let p = spectrum; p < spectrum + 512; p += 32, w += 32) {
-    const xr = v128.load(p, 16),
-      xi = v128.load(p, 528);
-    const br = productRe(xr, xi, w),
-      bi = productIm(xr, xi, w);
-    const ar = v128.load(p),
-      ai = v128.load(p, 512);
-    v128.store(p, add(ar, br));
-    v128.store(p, add(ai, bi), 512);
-    v128.store(p, sub(ar, br), 16);
-    v128.store(p, sub(ai, bi), 528);
-  }
-  for (let p = spectrum; p < spectrum + 512; p += 64, w += GROUP_BYTES) {
-    transpose(p);
-    transpose(p + 512);
-    split(p, p, p + 512, 16, w);
+  for (let p = spectrum, pairs = w, last = w + 512; p < spectrum + 512; p += 64, pairs += 64, last += GROUP_BYTES) {
+    finish(p, pairs, last);
   }
 }
 

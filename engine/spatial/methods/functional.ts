@@ -22,6 +22,8 @@ type Settings = BankSettings & { method: 'functional' };
 const MAX_HALF_LENGTH_S = 0.0056;
 /** The other methods' responses peak about this long after they start, and peaks are what a crossfade must line up. */
 const PEAK_LAG_S = 20e-6;
+/** The filters' phase differs only below 1500 Hz, by under 0.15 rad over this angle, so their blend keeps its level. */
+const SUBGRID_DEG = 10;
 const TAPER_TAPS = 16;
 const MAX_OVERLAP = 16;
 
@@ -38,7 +40,7 @@ export function designFunctional(dataset: Dataset, settings: Settings): Design {
   );
   const half = halfBlocks * BLOCK_FRAMES;
   const size = nextPowerOfTwo(Math.max(4 * half, directTaps));
-  const { points, ...subgrid } = subgridOf(dataset);
+  const { points, ...subgrid } = subgridOf(dataset, SUBGRID_DEG);
   const magnitudes = directMagnitudes(dataset, size);
 
   // The factors are found for the default head, so that another radius scales the ITD at every frequency.

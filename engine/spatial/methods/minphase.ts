@@ -20,13 +20,14 @@ import { DelayVoice } from '../voice';
 const MAX_ITD_S = 0.002;
 /** A filter's last taps fade out, so that cutting it short does not ripple its response. */
 const TAPER_TAPS = 6;
+const SUBGRID_DEG = 5;
 const WHOLE = Float64Array.of(1);
 
 export function designMinphase(dataset: Dataset, settings: BankSettings & { method: 'minphase' }): Design {
   // An inverted set stays inverted, or it would cancel its own measured phase in a crossfade.
   const { rateHz, directTaps, polarity } = dataset;
   const taps = settings.taps ?? Math.ceil(directTaps / BLOCK_FRAMES) * BLOCK_FRAMES;
-  const { points, ...subgrid } = subgridOf(dataset);
+  const { points, ...subgrid } = subgridOf(dataset, SUBGRID_DEG);
   // The cepstrum wraps round, so it needs a transform several times the length of the response.
   const magnitudes = directMagnitudes(dataset, nextPowerOfTwo(4 * Math.max(directTaps, BLOCK_FRAMES)));
 

@@ -1,13 +1,10 @@
 // The engine process: one graph on a real-time clock, driven by Node-RED through `protocol.ts`.
-import { getPriority, setPriority } from 'node:os';
-import { setFlagsFromString } from 'node:v8';
 import { Graph } from './graph/graph';
 import { LiveClock } from './io/live-clock';
+import { raisePriority } from './io/priority';
 import { HEARTBEAT_MS, type Busy, type FromEngine, type GraphDescription, type ToEngine } from './protocol';
 
 const TELEMETRY_MS = 66;
-/** The niceness that sound servers give themselves. */
-const PRIORITY = -11;
 /** With this many messages unread, Node-RED is stuck, and what will soon be stale is not sent. */
 const MAX_UNSENT = 1000;
 
@@ -86,13 +83,7 @@ function receive(message: ToEngine): void {
 }
 
 process.title = 'binaural-engine';
-// A parallel collection makes the render thread wait for helper threads of lower priority.
-setFlagsFromString('--no-parallel-scavenge');
-try {
-  if (getPriority() > PRIORITY) setPriority(PRIORITY);
-} catch {
-  // An ordinary user may not. The engine then runs as any program does.
-}
+raisePriority();
 process.on('message', receive);
 // Ctrl-C reaches the whole process group. Node-RED acts on it, and its exit ends the engine.
 process.on('SIGINT', () => {});

@@ -43,6 +43,14 @@ await step('programs', [...sources, 'tsconfig.json'], () => {
   if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);
 });
 
+const preparation = sources.filter((file) => /^engine\/(hrtf|dsp|tables\/dataset)/.test(file));
+await step('dataset', [...preparation, ...filesIn('data')], async () => {
+  const { prepareDataset } = require('../dist/engine/hrtf/prepare.js');
+  const { writeReadyMade } = require('../dist/engine/hrtf/ready-made.js');
+  const rates = Object.keys(require('../dist/engine/tables/device.js').table.parameters.rate.choices);
+  for (const rate of rates) writeReadyMade(await prepareDataset({}, Number(rate)));
+});
+
 await step('editor', [...sources, ...filesIn('icons')], async () => {
   const { buildEditor } = await import('./build-editor.mjs');
   await buildEditor();

@@ -71,19 +71,20 @@ export class Convolver {
   addTo(bus: SpectrumBus): void {
     const steady = !this.changing && bus.gainFrom === bus.gainTo;
     const before = this.changing ? this.previousFilter : this.filter;
-    for (let partition = 0, slot = this.newest; partition < this.partitions; partition++) {
+    const { partitions } = this;
+    const step = !steady && bus.gainFrom === 1 && bus.gainTo === 1 ? 2 : 1;
+    for (let partition = 0; partition < partitions; partition += step) {
+      const slot = this.newest + partition - (this.newest + partition < partitions ? 0 : partitions);
       const left = this.leftSpectra + slot * SPECTRUM_BYTES;
       const right = this.rightSpectra + slot * SPECTRUM_BYTES;
       const offset = partition * PAIR_BYTES;
-      if (steady) {
-        multiplyAdd(bus.steady, left, right, this.filter + offset, bus.gainTo);
-      } else if (bus.gainFrom === 1 && bus.gainTo === 1) {
-        multiplyAddBoth(bus.leaving, left, right, before + offset, this.filter + offset);
+      if (step === 2) {
+        const olderSlots = partition + 1 === partitions ? 0 : slot + 1 === partitions ? 0 - slot : 1;
+        multiplyAddBoth(bus.leaving, left, right, before + offset, this.filter + offset, olderSlots * SPECTRUM_BYTES);
       } else {
-        multiplyAdd(bus.leaving, left, right, before + offset, bus.gainFrom);
-        multiplyAdd(bus.arriving, left, right, this.filter + offset, bus.gainTo);
+        if (!steady) multiplyAdd(bus.leaving, left, right, before + offset, bus.gainFrom);
+        multiplyAdd(steady ? bus.steady : bus.arriving, left, right, this.filter + offset, bus.gainTo);
       }
-      if (++slot === this.partitions) slot = 0;
     }
     if (steady) bus.hasSteady = true;
     else bus.hasChanging = true;

@@ -23,8 +23,11 @@ interface Kernels {
   blend(target: number, floats: number, a: number, wa: number, b: number, wb: number, c: number, wc: number): void;
   /** For both ears: sum += signal · filter · gain. `sum` and `filter` hold the left spectrum, then the right. */
   multiplyAdd(sum: number, left: number, right: number, filter: number, gain: number): void;
-  /** `multiplyAdd` at unity gain with two filters, into two successive sums. */
-  multiplyAddBoth(sums: number, left: number, right: number, first: number, second: number): void;
+  /**
+   * `multiplyAdd` at unity gain with two filters, into two successive sums. Unless `olderBytes` is 0, it also takes in
+   * the filters' next partitions, with the signal spectra that far on.
+   */
+  multiplyAddBoth(sums: number, left: number, right: number, first: number, second: number, olderBytes: number): void;
   /** Uniform noise between ±amplitude. Samples are numbered from `counter`; `key` and `salt` pick the sequence. */
   whiteNoise(target: number, counter: number, key: number, salt: number, amplitude: number): void;
   /** Filters in place with eight one-pole filters in parallel. `bank` holds their poles, gains and states. */

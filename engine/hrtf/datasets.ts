@@ -4,7 +4,7 @@ import { SharedCache, type Lease } from '../io/shared-cache';
 import { parseConfig } from '../parameters';
 import { table, type DatasetValues } from '../tables/dataset';
 import type { Dataset } from './dataset';
-import type { run } from './prepare';
+import type { run } from './dataset-job';
 import { stampOf } from './stamp';
 
 const cache = new SharedCache<Dataset>();
@@ -23,7 +23,7 @@ export function acquireDataset(
     lease = cache.acquire(
       JSON.stringify([input, stamp]),
       (_arena, report) =>
-        runJob<typeof run>(require.resolve('./prepare'), input, { lane: 'datasets', onProgress: report }),
+        runJob<typeof run>(require.resolve('./dataset-job'), input, { lane: 'datasets', onProgress: report }),
       onProgress,
     );
     return lease.ready;

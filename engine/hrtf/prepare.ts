@@ -1,6 +1,5 @@
 // From a file to a dataset: read, repair, resample, condition, fill the gaps, triangulate.
 import { randomUUID } from 'node:crypto';
-import type { Job } from '../io/jobs';
 import { parseConfig } from '../parameters';
 import { table, type DatasetValues } from '../tables/dataset';
 import { condition } from './conditioning';
@@ -72,6 +71,3 @@ export async function prepareDataset(
     },
   };
 }
-
-export const run: Job<{ values: DatasetValues; rateHz: number }, Dataset> = ({ values, rateHz }, tools) =>
-  prepareDataset(values, rateHz, (share) => tools.progress(share));

@@ -57,8 +57,9 @@ export class EngineProcess implements EngineLink {
   private start(): void {
     const child = fork(require.resolve('../../engine/process'), {
       serialization: 'advanced',
-      // A small young generation keeps both memory and each collection small.
-      execArgv: ['--max-semi-space-size=4'],
+      // A small young generation keeps both memory and each collection small. A parallel collection would make the
+      // render thread wait for threads of lower priority.
+      execArgv: ['--max-semi-space-size=4', '--single-threaded-gc'],
       // Otherwise glibc keeps for good most of what loading has freed.
       env: { MALLOC_ARENA_MAX: '2', MALLOC_MMAP_THRESHOLD_: '131072', ...process.env },
       // Drivers chatter on standard error, so it is shown only when it may explain a crash.

@@ -34,31 +34,47 @@ export function multiplyAdd(sum: usize, left: usize, right: usize, filter: usize
   }
 }
 
-export function multiplyAddBoth(sums: usize, left: usize, right: usize, first: usize, second: usize): void {
-  let re: v128, im: v128, hr: v128, hi: v128;
+/** Adds x · h to a sum; and y · g too, when there are `two` products. */
+function addProducts(sum: usize, xr: v128, xi: v128, h: usize, two: bool, yr: v128, yi: v128, g: usize): void {
+  const hr = v128.load(h),
+    hi = v128.load(h, 512);
+  let re = sub(mul(xr, hr), mul(xi, hi)),
+    im = add(mul(xr, hi), mul(xi, hr));
+  if (two) {
+    const gr = v128.load(g),
+      gi = v128.load(g, 512);
+    re = add(re, sub(mul(yr, gr), mul(yi, gi)));
+    im = add(im, add(mul(yr, gi), mul(yi, gr)));
+  }
+  v128.store(sum, add(v128.load(sum), re));
+  v128.store(sum, add(v128.load(sum, 512), im), 512);
+}
+
+/** One ear of one partition, or of two successive ones, which then share the loads and stores of the sums. */
+function addEar(sums: usize, x: usize, y: usize, two: bool, first: usize, second: usize): void {
   for (let i: usize = 0; i < BLOCK_BYTES; i += 16) {
-    const s = sums + i,
-      a = first + i,
-      b = second + i;
-    re = v128.load(left + i);
-    im = v128.load(left + i, 512);
-    hr = v128.load(a, 0);
-    hi = v128.load(a, 512);
-    v128.store(s, add(v128.load(s, 0), sub(mul(re, hr), mul(im, hi))), 0);
-    v128.store(s, add(v128.load(s, 512), add(mul(re, hi), mul(im, hr))), 512);
-    hr = v128.load(b, 0);
-    hi = v128.load(b, 512);
-    v128.store(s, add(v128.load(s, 2048), sub(mul(re, hr), mul(im, hi))), 2048);
-    v128.store(s, add(v128.load(s, 2560), add(mul(re, hi), mul(im, hr))), 2560);
-    re = v128.load(right + i);
-    im = v128.load(right + i, 512);
-    hr = v128.load(a, 1024);
-    hi = v128.load(a, 1536);
-    v128.store(s, add(v128.load(s, 1024), sub(mul(re, hr), mul(im, hi))), 1024);
-    v128.store(s, add(v128.load(s, 1536), add(mul(re, hi), mul(im, hr))), 1536);
-    hr = v128.load(b, 1024);
-    hi = v128.load(b, 1536);
-    v128.store(s, add(v128.load(s, 3072), sub(mul(re, hr), mul(im, hi))), 3072);
-    v128.store(s, add(v128.load(s, 3584), add(mul(re, hi), mul(im, hr))), 3584);
+    const xr = v128.load(x + i),
+      xi = v128.load(x + i, 512);
+    const yr = two ? v128.load(y + i) : xr,
+      yi = two ? v128.load(y + i, 512) : xi;
+    addProducts(sums + i, xr, xi, first + i, two, yr, yi, first + i + 2048);
+    addProducts(sums + i + 2048, xr, xi, second + i, two, yr, yi, second + i + 2048);
+  }
+}
+
+export function multiplyAddBoth(
+  sums: usize,
+  left: usize,
+  right: usize,
+  first: usize,
+  second: usize,
+  older: isize,
+): void {
+  if (older === 0) {
+    addEar(sums, left, 0, false, first, second);
+    addEar(sums + 1024, right, 0, false, first + 1024, second + 1024);
+  } else {
+    addEar(sums, left, left + older, true, first, second);
+    addEar(sums + 1024, right, right + older, true, first + 1024, second + 1024);
   }
 }

@@ -1,0 +1,10 @@
+import type { Job } from '../io/jobs';
+import type { DatasetValues } from '../tables/dataset';
+import type { Dataset } from './dataset';
+import { isReadyMade, readReadyMade } from './ready-made';
+
+export const run: Job<{ values: DatasetValues; rateHz: number }, Dataset> = async ({ values, rateHz }, tools) => {
+  if (isReadyMade(values)) return readReadyMade(rateHz);
+  const { prepareDataset } = await import('./prepare.js');
+  return prepareDataset(values, rateHz, (share) => tools.progress(share));
+};

@@ -5,6 +5,7 @@ import type { Device, DeviceSettings } from '../tables/device';
 import { MAX_CHANNELS } from '../tables/output';
 import { APIS, FLOAT32, openApi, type RtAudio } from './audify';
 import { periodFor, planLatency, pulseBufferMs } from './latency-plan';
+import { raisePulseThreads } from './priority';
 import type { Clock, Renderer } from './renderer';
 import { StreamWatch } from './stream-watch';
 
@@ -66,6 +67,7 @@ export class CardClock implements Clock {
     try {
       this.fill();
       audio.start();
+      if (api === 'pulse') void raisePulseThreads();
     } catch (error) {
       audio.closeStream();
       throw this.refusal(error);

@@ -5,7 +5,7 @@ import { BLOCK_FRAMES } from '../protocol';
 import type { ApiName } from '../tables/device';
 
 /** PulseAudio survives a stall of three quarters of its share, and the queue one of its length less a quarter of that. */
-const PULSE_SHARE = 0.46;
+const PULSE_SHARE = 0.5;
 const MIN_PULSE_MS = 4;
 const MIN_QUEUE_PERIODS = 2;
 const MAX_PERIOD_FRAMES = 2048;

@@ -14,6 +14,10 @@ const MAX_TURN = 12 * RADIANS_PER_DEGREE;
 const COS_MAX_TURN = Math.cos(MAX_TURN);
 const SIN_MAX_TURN = Math.sin(MAX_TURN);
 
+function orNull(distanceM: number): number | null {
+  return Number.isNaN(distanceM) ? null : distanceM;
+}
+
 /** Where a source is as the listener's head sees it, block by block, with every jump smoothed away. */
 export class Bearing {
   /** A unit vector from the head. */
@@ -81,11 +85,12 @@ export class Bearing {
   describe(): object {
     const { direction, pose, manual } = this;
     const { value } = this.glide;
-    const orNull = (distanceM: number): number | null => (Number.isNaN(distanceM) ? null : distanceM);
-    const seen = { ...toPolar(direction[0], direction[1], direction[2]), distanceM: orNull(this.distanceM), manual };
-    if (!pose) return seen;
+    // Called for every source many times a second, so the usual case makes one plain object and no more.
+    const { azimuthDeg, elevationDeg } = toPolar(direction[0], direction[1], direction[2]);
+    const distanceM = orNull(this.distanceM);
+    if (!pose) return { azimuthDeg, elevationDeg, distanceM, manual };
     const room = { azimuthDeg: wrapDeg(value[0]), elevationDeg: value[1], distanceM: orNull(value[2]) };
-    return { ...seen, room, axes: [...pose.axes], listenerM: [...pose.positionM] };
+    return { azimuthDeg, elevationDeg, distanceM, manual, room, axes: [...pose.axes], listenerM: [...pose.positionM] };
   }
 
   private placeInRoom(): void {

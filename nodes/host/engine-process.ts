@@ -58,8 +58,8 @@ export class EngineProcess implements EngineLink {
     const child = fork(require.resolve('../../engine/process'), {
       serialization: 'advanced',
       // A small young generation keeps both memory and each collection small. A parallel collection would make the
-      // render thread wait for threads of lower priority.
-      execArgv: ['--max-semi-space-size=4', '--single-threaded-gc'],
+      // render thread wait for threads of lower priority, and the memory reducer would stop it for 15 ms to tidy up.
+      execArgv: ['--max-semi-space-size=4', '--single-threaded-gc', '--no-memory-reducer'],
       // Otherwise glibc keeps for good most of what loading has freed.
       env: { MALLOC_ARENA_MAX: '2', MALLOC_MMAP_THRESHOLD_: '131072', ...process.env },
       // Drivers chatter on standard error, so it is shown only when it may explain a crash.

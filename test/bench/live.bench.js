@@ -27,6 +27,9 @@ async function playing(pulse, flow, measure, env = {}) {
     await capture.stop();
     await sleep(SETTLE_MS);
     return await measure(nodeRed);
+  } catch (error) {
+    console.error(nodeRed.log);
+    throw error;
   } finally {
     await nodeRed.stop();
   }
@@ -147,6 +150,7 @@ async function furthest(pulse, settings, flowFor) {
   let failures = 0;
   for (const setting of settings) {
     const dropouts = await playing(pulse, flowFor(setting), () => dropoutsIn(pulse, TRIAL_S));
+    check(`  dropouts at ${setting}`, dropouts, '');
     if (dropouts === 0) [held, failures] = [setting, 0];
     else if (++failures === 2) break;
   }
@@ -154,7 +158,7 @@ async function furthest(pulse, settings, flowFor) {
 }
 
 async function limits(pulse) {
-  const most = await furthest(pulse, [128, 192, 256, 320, 384, 512, 640, 768], (count) => flowOf(swarm(count)));
+  const most = await furthest(pulse, [128, 256, 384, 512, 768], (count) => flowOf(swarm(count)));
   check(`most moving sources with no dropout in ${TRIAL_S} s`, most, '');
   const lowest = await furthest(pulse, [40, 30, 25, 20, 15], (latencyMs) => flowOf(swarm(32), latencyMs));
   check(`lowest latency with no dropout in ${TRIAL_S} s, 32 moving`, lowest, 'ms');

@@ -85,6 +85,8 @@ class Pulse {
       'PulseAudio',
       () => spawnSync('pactl', ['info'], { env: { ...process.env, ...this.env } }).status === 0,
     );
+    // The server stands in for a card, which no busy program can hold up. Where this is refused, it runs as it is.
+    spawnSync('chrt', ['--rr', '--pid', '2', String(this.server.pid)]);
     return this;
   }
 

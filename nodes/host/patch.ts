@@ -104,6 +104,7 @@ export class Patch extends EventEmitter<Events> {
     if (units.length === 0 || this.graph?.device.rate !== choice.device.rate) {
       this.engine?.stop();
       this.engine = null;
+      for (const memory of this.memories.values()) memory.status = undefined;
     }
     // A muted node's unit is dropped, and the one that replaces it starts from the deployed values.
     for (const { id, values } of units) {

@@ -93,6 +93,8 @@ function longestGapMs({ left, right, rateHz }) {
   let lastSound = -1;
   for (let n = 0; n < left.length; n++) {
     if (left[n] === 0 && right[n] === 0) continue;
+    // Ahead of a filter's onset there is only rounding noise, which is often exactly zero.
+    if (lastSound < 0 && Math.abs(left[n]) + Math.abs(right[n]) < 1e-5) continue;
     if (lastSound >= 0) longest = Math.max(longest, n - lastSound - 1);
     lastSound = n;
   }

@@ -67,7 +67,7 @@ async function assertEditorLoads(browser, red) {
         const definition = RED.nodes.getType(type);
         return definition.category === 'config' ? [] : [RED.utils.getNodeIcon(definition)];
       });
-      const examples = await $.getJSON(`library/_examples_/flows/@binaural-nodes/node-red-binaural`);
+      const examples = await $.getJSON('library/examples/flows/@binaural-nodes/node-red-binaural');
       return {
         withoutHelp: types.filter((type) => !$(`script[data-help-name="${type}"]`).html()?.includes('<p>')),
         icons: await Promise.all(iconUrls.map(async (url) => /hrtf-/.test(url) && (await (await fetch(url)).text()))),

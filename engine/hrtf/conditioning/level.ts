@@ -1,4 +1,5 @@
 import { nextPowerOfTwo } from '../../dsp/spectrum';
+import { Fault } from '../../fault';
 import type { HrirSet } from '../dataset';
 import { energyOf, indicesOf, type RepairLog } from '../measurements';
 import { diffusePower, pinkPower, type Weights } from './diffuse-field';
@@ -22,6 +23,12 @@ export function level(sets: HrirSet[], weights: Weights, wanted: boolean, log: R
   const power = diffusePower(main, weights, nextPowerOfTwo(Math.max(512, main.taps)));
   const meanDb = toDb(pinkPower(power, main.rateHz, LOW_HZ, HIGH_HZ));
   const loudestDb = loudestPairDb(main);
+  if (loudestDb === -Infinity) {
+    throw new Fault(
+      'no usable responses',
+      'Conditioning leaves nothing of this set. Turn its steps off, or choose another.',
+    );
+  }
   if (!wanted && meanDb <= MAX_MEAN_DB && loudestDb <= MAX_PAIR_DB) return 0;
   // A set whose energy lies outside the band would otherwise be raised without bound.
   const gainDb = Math.min(-meanDb, MAX_PAIR_DB - loudestDb);

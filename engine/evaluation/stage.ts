@@ -27,7 +27,7 @@ class Stage {
   readonly arena = new Arena();
   private readonly graph: Graph;
   private readonly mixer = new Mixer(this.arena);
-  private readonly wires: AudioWire[];
+  private readonly wire: AudioWire;
   private fault: FaultReport | undefined;
 
   constructor(dataset: Dataset, { type, settings }: Model, source: Values | null, trajectory: Values | null) {
@@ -41,9 +41,9 @@ class Stage {
       described('method', type, settings, ['dataset', 'source', 'trajectory']),
     ]);
     this.standIn('dataset', { dataset: Object.assign(new DatasetSignal(), { dataset }) });
-    this.wires = [new AudioWire(this.unit('method'))];
-    this.wires[0].fader.moveTo(1, 0);
-    this.mixer.prepare(this.wires);
+    this.wire = new AudioWire(this.unit('method'));
+    this.wire.fader.moveTo(1, 0);
+    this.mixer.connect([this.wire]);
   }
 
   unit(id: string): Unit {
@@ -60,7 +60,8 @@ class Stage {
     const pair: Pair = [new Float32Array(blocks * BLOCK_FRAMES), new Float32Array(blocks * BLOCK_FRAMES)];
     let frame = 0;
     await renderOffline(this.graph, blocks, () => {
-      const { left, right } = this.mixer.mix(this.wires);
+      this.wire.render();
+      const { left, right } = this.mixer.mix();
       pair[0].set(left.values, frame);
       pair[1].set(right.values, frame);
       frame += BLOCK_FRAMES;

@@ -1,5 +1,5 @@
 import { tableOf, unitClassOf } from '../catalogue';
-import { FADE_BLOCKS, type Fader } from '../dsp/fader';
+import { FADE_BLOCKS } from '../dsp/fader';
 import { Fault, reportOf } from '../fault';
 import { Playback } from '../io/playback';
 import type { Control } from '../messages';
@@ -7,6 +7,7 @@ import type { Values } from '../parameters';
 import type { Resumption, UnitDescription, UnitReport } from '../protocol';
 import { AudioWire } from './mixer';
 import { heldUnits, renderOrder, sourcesOf } from './order';
+import { Schedule } from './schedule';
 import { Unit, type Context } from './unit';
 
 /** Units send events and statuses this often, about every 10 ms. */
@@ -33,9 +34,7 @@ export class Graph implements Context {
   /** When to drop what has faded out; −1 when nothing is fading. */
   private sweepAtBlock = -1;
   private order: Unit[] = [];
-  private running: Unit[] = [];
-  /** The faders of the running units' wires that were fading when the list was made. */
-  private fading: Fader[] = [];
+  private running = this.scheduleOf([]);
   private readonly closing = new Set<Promise<void>>();
   private waiters: (() => void)[] = [];
 
@@ -100,20 +99,11 @@ export class Graph implements Context {
 
   /** Renders one block into `playback`. */
   render(): void {
-    const { running, fading } = this;
     this.playback.begin();
-    for (let index = 0; index < fading.length; index++) fading[index].advance();
-    for (let index = 0; index < running.length; index++) {
-      const unit = running[index];
-      try {
-        unit.render();
-      } catch (error) {
-        this.breakUnit(unit, error);
-      }
-    }
+    this.running.render();
     this.playback.end();
     this.block++;
-    if (this.block % POLL_BLOCKS === 0) this.poll();
+    if (this.block % POLL_BLOCKS === 0) this.running.poll();
     if (this.block === this.sweepAtBlock) this.sweep();
   }
 
@@ -143,7 +133,7 @@ export class Graph implements Context {
   loadEnded(unit: Unit): void {
     // Those who wait for a dataset must also hear that none is coming.
     if (unit.dataset?.dataset === null) this.announce(unit);
-    if (this.running.length < this.order.length) this.begin();
+    if (this.running.units.length < this.order.length) this.begin();
     for (const resolve of this.waiters.splice(0)) resolve();
   }
 
@@ -233,21 +223,11 @@ export class Graph implements Context {
   }
 
   private listRunning(): void {
-    this.running = this.order.filter((unit) => unit.begun && !unit.broken);
-    this.fading = this.running.flatMap(({ wires }) =>
-      wires.map(({ fader }) => fader).filter(({ settled }) => !settled),
-    );
+    this.running = this.scheduleOf(this.order.filter((unit) => unit.begun && !unit.broken));
   }
 
-  private poll(): void {
-    const { running } = this;
-    for (let index = 0; index < running.length; index++) {
-      try {
-        running[index].poll();
-      } catch (error) {
-        this.breakUnit(running[index], error);
-      }
-    }
+  private scheduleOf(units: Unit[]): Schedule {
+    return new Schedule(units, (unit, error) => this.breakUnit(unit, error));
   }
 
   /** A Fault is the user's to mend and leaves the unit running. Anything else silences the unit's branch. */

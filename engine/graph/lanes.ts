@@ -16,7 +16,6 @@ export class Lane {
   readonly arena = new Arena();
   readonly mixer = new Mixer(this.arena);
   readonly lines = [0, 1].map(() => new DelayLine(this.arena, MAX_ALIGNMENT_SAMPLES));
-  readonly wires: AudioWire[];
   readonly share = new Fader(0);
   /** Fades from the previous delay to the present one. */
   readonly realigned = new Fader(1);
@@ -26,13 +25,11 @@ export class Lane {
   quietBlocks = QUIET_BLOCKS;
   stereo = false;
 
-  constructor(readonly wire: AudioWire) {
-    this.wires = [wire];
-  }
+  constructor(readonly wire: AudioWire) {}
 
   /** Inputs that are faded out are still taken in, so that they have a past when they come back. */
   advance(): void {
-    const input = this.mixer.mix(this.wires);
+    const input = this.mixer.mix();
     this.quietBlocks = input.silent ? Math.min(this.quietBlocks + 1, QUIET_BLOCKS) : 0;
     this.stereo ||= input.stereo;
     this.lines[0].push(input.left.address);
@@ -74,7 +71,7 @@ export class Lanes {
     const { all: old, inputs: before } = this;
     this.all = wires.map((wire) => old.find((lane) => lane.wire === wire) ?? new Lane(wire));
     for (const lane of old) if (!this.all.includes(lane)) lane.arena.release();
-    for (const lane of this.all) lane.mixer.prepare(lane.wires);
+    for (const lane of this.all) lane.mixer.connect([lane.wire]);
     this.inputs = this.all.filter((lane) => !lane.wire.cut);
     return before.length !== this.inputs.length || before.some((lane, index) => lane !== this.inputs[index]);
   }

@@ -10,9 +10,20 @@ import type { Unit } from './unit';
 export class AudioWire {
   readonly fader: Fader;
   cut = false;
+  /** Where a wire that carries spectra leaves them. Set by the mixer at its end. */
+  bus: SpectrumBus | null = null;
 
   constructor(readonly from: Unit) {
     this.fader = new Fader(from.begun ? 0 : 1);
+  }
+
+  /** Hands over the spectra of the block that its unit has just rendered. */
+  render(): void {
+    const { bus, fader } = this;
+    if (bus === null) return;
+    bus.gainFrom = fader.from;
+    bus.gainTo = fader.to;
+    this.from.spectral?.addTo(bus);
   }
 }
 
@@ -20,39 +31,39 @@ export class AudioWire {
 export class Mixer {
   private readonly sum: AudioSignal;
   private bus: SpectrumBus | null = null;
+  /** The wires that carry samples. The others add themselves to the bus. */
+  private sampled: AudioWire[] = [];
+  /** The wire, if it is the only one and carries samples. */
+  private lone: AudioWire | null = null;
 
   constructor(private readonly arena: Arena) {
     this.sum = new AudioSignal(arena);
   }
 
-  /** Gets ready for these wires. Not while rendering. */
-  prepare(wires: readonly AudioWire[]): void {
-    for (const { from } of wires) {
-      if (!from.spectral) continue;
-      this.bus ??= new SpectrumBus(this.arena);
-      from.spectral.prepare?.(this.bus);
+  /** Takes up these wires. Not while rendering. */
+  connect(wires: readonly AudioWire[]): void {
+    this.sampled = wires.filter(({ from }) => !from.spectral);
+    this.lone = wires.length === 1 ? (this.sampled.at(0) ?? null) : null;
+    for (const wire of wires) {
+      if (!wire.from.spectral) continue;
+      wire.bus = this.bus ??= new SpectrumBus(this.arena);
+      wire.from.spectral.prepare?.(this.bus);
     }
   }
 
-  /** The wires as they come: mono unless one of them is stereo. */
-  mix(wires: readonly AudioWire[]): AudioSignal {
-    if (wires.length === 1) {
-      const { from, fader } = wires[0];
-      if (from.spectral === null && fader.from === 1 && fader.to === 1) {
-        return from.audio === null || from.audio.silent ? SILENCE : from.audio;
-      }
+  /** The wires as they come: mono unless one of them is stereo. Once in every block, or the bus would pile up. */
+  mix(): AudioSignal {
+    const { lone } = this;
+    if (lone !== null && lone.fader.from === 1 && lone.fader.to === 1) {
+      const { audio } = lone.from;
+      return audio === null || audio.silent ? SILENCE : audio;
     }
-    const { sum, bus } = this;
+    const { sum, bus, sampled } = this;
     sum.silent = true;
     sum.stereo = false;
-    for (let index = 0; index < wires.length; index++) {
-      const { from, fader } = wires[index];
+    for (let index = 0; index < sampled.length; index++) {
+      const { from, fader } = sampled[index];
       if (from.audio !== null && !from.audio.silent) this.add(from.audio, fader);
-      if (from.spectral !== null && bus !== null) {
-        bus.gainFrom = fader.from;
-        bus.gainTo = fader.to;
-        from.spectral.addTo(bus);
-      }
     }
     if (bus !== null && (bus.hasSteady || bus.hasChanging)) {
       this.open(true);
@@ -62,8 +73,8 @@ export class Mixer {
   }
 
   /** The wires in one channel: the mean of left and right. */
-  mono(wires: readonly AudioWire[]): AudioSignal {
-    const signal = this.mix(wires);
+  mono(): AudioSignal {
+    const signal = this.mix();
     if (!signal.stereo) return signal;
     const { sum } = this;
     if (signal !== sum) copy(sum.left.address, signal.left.address, BLOCK_FRAMES);

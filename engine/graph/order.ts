@@ -5,7 +5,10 @@ export function sourcesOf(unit: Unit): Unit[] {
   return [...controls, ...unit.wires.map((wire) => wire.from)];
 }
 
-/** Each unit after those that feed it. A wire that is fading out can close a cycle; it then runs a block late. */
+/**
+ * Each unit after those that feed it, and as soon after as can be.
+ * A wire that is fading out can close a cycle; it then runs a block late.
+ */
 export function renderOrder(units: readonly Unit[]): Unit[] {
   const waiting = new Set(units);
   const order: Unit[] = [];
@@ -14,6 +17,8 @@ export function renderOrder(units: readonly Unit[]): Unit[] {
     sourcesOf(unit).forEach(visit);
     order.push(unit);
   };
+  const feeding = new Set(units.flatMap(sourcesOf));
+  units.filter((unit) => !feeding.has(unit)).forEach(visit);
   units.forEach(visit);
   return order;
 }

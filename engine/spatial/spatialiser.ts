@@ -48,7 +48,7 @@ export abstract class Spatialiser<V extends SpatialValues> extends Unit<V> imple
   }
 
   override rewired(): void {
-    this.mixer.prepare(this.wires);
+    this.mixer.connect(this.wires);
     this.bearing.connect(this);
     this.setGain();
     this.loader.update(this.bankSettings());
@@ -69,7 +69,7 @@ export abstract class Spatialiser<V extends SpatialValues> extends Unit<V> imple
 
   render(): void {
     const { bearing, propagation, layers } = this;
-    const input = this.mixer.mono(this.wires);
+    const input = this.mixer.mono();
     bearing.advance();
     this.gain.advance();
     this.stillBlocks = bearing.moved && this.placed ? 0 : Math.min(this.stillBlocks + 1, LONG_AGO);

@@ -58,7 +58,7 @@ export default class Delay extends Unit<ValuesOf<typeof table>> {
   private tailBlocks = 0;
 
   override rewired(): void {
-    this.mixer.prepare(this.wires);
+    this.mixer.connect(this.wires);
     this.setLatency(LAGRANGE_LATENCY_SAMPLES + Math.max(0, ...this.wires.map(({ from }) => from.latencySamples)));
     this.showSetting();
   }
@@ -71,7 +71,7 @@ export default class Delay extends Unit<ValuesOf<typeof table>> {
 
   render(): void {
     const { output, leavingOutput, left, right, share } = this;
-    const input = this.mixer.mix(this.wires);
+    const input = this.mixer.mix();
     if (this.pending && share.settled) this.takeSetting();
     share.advance();
     if (!input.silent) this.tailBlocks = Math.ceil(this.reachSamples / BLOCK_FRAMES) + 1;

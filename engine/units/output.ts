@@ -48,7 +48,7 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
   private equaliserFault = '';
 
   override rewired(): void {
-    this.mixer.prepare(this.wires);
+    this.mixer.connect(this.wires);
     // A deploy tries again what has failed.
     if (this.equaliserFault) this.loadEqualiser();
     if (this.recorder.fault) this.recorder.record(this.values.record, false);
@@ -71,7 +71,7 @@ export default class Output extends Unit<ValuesOf<typeof table>> {
 
   render(): void {
     const { block, gain, routes, limiter, peaks } = this;
-    let input = this.mixer.mix(this.wires);
+    let input = this.mixer.mix();
     if (!(peak(input.left.address) <= MAX_SAMPLE && (!input.stereo || peak(input.right.address) <= MAX_SAMPLE))) {
       input = SILENCE;
       this.refusedAtBlock = this.context.block;

@@ -29,7 +29,7 @@ export default class Room extends Unit<RoomValues> {
   private started = false;
 
   override rewired(): void {
-    this.mixer.prepare(this.wires);
+    this.mixer.connect(this.wires);
     this.bearing.connect(this);
     this.partner = partnerOf(this, this.context.units());
     this.setLevels();
@@ -57,7 +57,7 @@ export default class Room extends Unit<RoomValues> {
     levels.reference.advance();
     levels.reflections.advance();
     levels.reverb.advance();
-    feed.process(this.mixer.mono(this.wires), gain, bearing);
+    feed.process(this.mixer.mono(), gain, bearing);
     this.scenes.render(feed.signal, bearing);
   }
 

@@ -30,7 +30,7 @@ export default class Scope extends Unit<ValuesOf<typeof table>> {
   private shownAtS = -Infinity;
 
   override rewired(): void {
-    this.mixer.prepare(this.wires);
+    this.mixer.connect(this.wires);
     if (this.wires.length === 0) this.show('grey', 'no audio wired');
     else if (!this.latest) this.show('grey', 'measuring');
   }
@@ -53,7 +53,7 @@ export default class Scope extends Unit<ValuesOf<typeof table>> {
   }
 
   render(): void {
-    const input = this.mixer.mix(this.wires);
+    const input = this.mixer.mix();
     const left = input.left.values;
     const right = (input.stereo ? input.right : input.left).values;
     this.left.set(left, this.filled);

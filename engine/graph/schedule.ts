@@ -1,0 +1,51 @@
+import type { Fader } from '../dsp/fader';
+import { AudioWire } from './mixer';
+import type { Unit } from './unit';
+
+type Step = Unit | AudioWire;
+
+/** Each unit, and straight after it the wires that carry its spectra away, while those are still in the cache. */
+function stepsOf(order: readonly Unit[]): Step[] {
+  const steps = new Map<Unit, Step[]>(order.map((unit) => [unit, [unit]]));
+  for (const { wires } of order) for (const wire of wires) if (wire.from.spectral) steps.get(wire.from)?.push(wire);
+  return [...steps.values()].flat();
+}
+
+/** What a block does with the units that are running, worked out ahead. */
+export class Schedule {
+  private readonly steps: Step[];
+  /** The faders of the wires that were fading when the schedule was made. */
+  private readonly fading: Fader[];
+
+  constructor(
+    readonly units: readonly Unit[],
+    private readonly onBroken: (unit: Unit, error: unknown) => void,
+  ) {
+    this.steps = stepsOf(units);
+    this.fading = units.flatMap(({ wires }) => wires.map(({ fader }) => fader).filter(({ settled }) => !settled));
+  }
+
+  render(): void {
+    const { fading, steps } = this;
+    for (let index = 0; index < fading.length; index++) fading[index].advance();
+    for (let index = 0; index < steps.length; index++) {
+      const step = steps[index];
+      try {
+        step.render();
+      } catch (error) {
+        this.onBroken(step instanceof AudioWire ? step.from : step, error);
+      }
+    }
+  }
+
+  poll(): void {
+    const { units } = this;
+    for (let index = 0; index < units.length; index++) {
+      try {
+        units[index].poll();
+      } catch (error) {
+        this.onBroken(units[index], error);
+      }
+    }
+  }
+}

@@ -1,66 +1,92 @@
 import { BLOCK_FRAMES } from '../protocol';
-import { BLOCK_BYTES, PAIR_BYTES, PAIR_FLOATS, SPECTRUM_BYTES, SPECTRUM_FLOATS, TWIDDLES } from './block-transform';
-import type { Arena } from './heap';
-import { copy, forward, multiplyAdd, multiplyAddBoth } from './kernels';
+import { PAIR_BYTES, PAIR_FLOATS, SPECTRUM_BYTES, SPECTRUM_FLOATS, TWIDDLES } from './block-transform';
+import { permanent, type Arena } from './heap';
+import { addTerm, copy, forward, multiplyAdd, multiplyAddSum, stepSum, SUM_FLOATS, takeSum } from './kernels';
 import type { SpectrumBus } from './spectrum-bus';
+
+// With one partition, a block's spectra are of no use once they have been added. They go here while there is room, so
+// that source after source works in the same memory.
+const LENT_PAIRS = 4;
+const LENT = permanent.floats(LENT_PAIRS * PAIR_FLOATS).address;
+let lentPairs = 0;
+
+/** For a moment at which every convolver that has been pushed has also been added, if it is going to be. */
+export function reclaimSpectra(): void {
+  lentPairs = 0;
+}
 
 /**
  * Partitioned overlap-save convolution for two ears, with no latency and a filter that may change every block.
- * Each block: push the input, write a new filter to `nextFilter()` if there is one, and add the result to a bus.
+ * Each block: push the input, add terms to `nextFilter()` if the filter changes, and add the result to a bus.
+ *
+ * A changing filter is kept as a weighted sum of others, which must not change until the end of the next block. So a
+ * moving source has only a few weights of its own, and hundreds fit the cache. A filter that stands is written out.
  */
 export class Convolver {
-  readonly filterFloats: number;
-  /** The filter at the end of this block. */
-  filter: number;
-  private previousFilter: number;
-  private changing = false;
-  private started = false;
+  private readonly sum: number;
   private readonly lastLeft: number;
   private readonly lastRight: number;
-  private readonly leftSpectra: number;
-  private readonly ownRightSpectra: number;
-  /** The same as `leftSpectra` for as long as both ears have had the same input, which saves a transform. */
-  private rightSpectra: number;
+  /** A ring of spectra for each ear. One serves both while they have had the same input, which saves a transform. */
+  private leftSpectra = 0;
+  private rightSpectra = 0;
+  private stereo = false;
   private newest = 0;
+  private changing = false;
+  private started = false;
+  /** True while `own` holds the filter. */
+  private written = true;
+  private readonly ownSpectra: number;
+  private readonly own: number;
+  readonly filterFloats: number;
 
   constructor(
     arena: Arena,
     readonly partitions: number,
   ) {
     this.filterFloats = partitions * PAIR_FLOATS;
-    this.filter = arena.floats(this.filterFloats).address;
-    this.previousFilter = arena.floats(this.filterFloats).address;
-    this.lastLeft = arena.floats(2 * BLOCK_FRAMES).address;
-    this.lastRight = this.lastLeft + BLOCK_BYTES;
-    this.leftSpectra = this.rightSpectra = arena.floats(partitions * SPECTRUM_FLOATS).address;
-    this.ownRightSpectra = arena.floats(partitions * SPECTRUM_FLOATS).address;
+    this.sum = arena.floats(SUM_FLOATS).address;
+    this.lastLeft = arena.floats(BLOCK_FRAMES).address;
+    this.lastRight = arena.floats(BLOCK_FRAMES).address;
+    this.ownSpectra = arena.floats(partitions * PAIR_FLOATS).address;
+    this.own = arena.floats(this.filterFloats).address;
   }
 
   push(left: number, right: number): void {
-    if (left !== right && this.rightSpectra === this.leftSpectra) {
-      this.rightSpectra = this.ownRightSpectra;
-      copy(this.rightSpectra, this.leftSpectra, this.partitions * SPECTRUM_FLOATS);
+    const { partitions } = this;
+    this.leftSpectra = partitions === 1 && lentPairs < LENT_PAIRS ? LENT + lentPairs++ * PAIR_BYTES : this.ownSpectra;
+    const secondRing = this.leftSpectra + partitions * SPECTRUM_BYTES;
+    if (left !== right && !this.stereo) {
+      this.stereo = true;
+      copy(secondRing, this.leftSpectra, partitions * SPECTRUM_FLOATS);
       copy(this.lastRight, this.lastLeft, BLOCK_FRAMES);
     }
-    this.newest = (this.newest === 0 ? this.partitions : this.newest) - 1;
+    this.rightSpectra = this.stereo ? secondRing : this.leftSpectra;
+    this.newest = (this.newest === 0 ? partitions : this.newest) - 1;
     const offset = this.newest * SPECTRUM_BYTES;
     forward(this.leftSpectra + offset, this.lastLeft, left, TWIDDLES);
     copy(this.lastLeft, left, BLOCK_FRAMES);
-    if (this.rightSpectra !== this.leftSpectra) {
+    if (this.stereo) {
       forward(this.rightSpectra + offset, this.lastRight, right, TWIDDLES);
       copy(this.lastRight, right, BLOCK_FRAMES);
     }
     this.changing = false;
   }
 
-  /** Where to write the filter that this block moves to. At most once a block, after `push`. */
+  /** The sum in which to gather the filter that this block moves to. At most once a block, after `push`. */
   nextFilter(): number {
-    const spare = this.previousFilter;
-    this.previousFilter = this.filter;
-    this.filter = spare;
+    if (this.written) addTerm(this.sum, this.own, 1);
+    stepSum(this.sum);
+    this.written = false;
     this.changing = this.started;
     this.started = true;
-    return spare;
+    return this.sum;
+  }
+
+  /** The latest filter, written out. A filter that never changes can be put here. Not after this block's `nextFilter`. */
+  wholeFilter(): number {
+    if (!this.written) takeSum(this.own, this.filterFloats, this.sum);
+    this.written = true;
+    return this.own;
   }
 
   /** Makes the next new filter apply from its block's first sample, with no blend. */
@@ -69,21 +95,19 @@ export class Convolver {
   }
 
   addTo(bus: SpectrumBus): void {
-    const steady = !this.changing && bus.gainFrom === bus.gainTo;
-    const before = this.changing ? this.previousFilter : this.filter;
-    const { partitions } = this;
-    const step = !steady && bus.gainFrom === 1 && bus.gainTo === 1 ? 2 : 1;
-    for (let partition = 0; partition < partitions; partition += step) {
+    const { changing, partitions } = this;
+    const steady = !changing && bus.gainFrom === bus.gainTo;
+    const filter = changing ? 0 : this.wholeFilter();
+    for (let partition = 0; partition < partitions; partition++) {
       const slot = this.newest + partition - (this.newest + partition < partitions ? 0 : partitions);
       const left = this.leftSpectra + slot * SPECTRUM_BYTES;
       const right = this.rightSpectra + slot * SPECTRUM_BYTES;
       const offset = partition * PAIR_BYTES;
-      if (step === 2) {
-        const olderSlots = partition + 1 === partitions ? 0 : slot + 1 === partitions ? 0 - slot : 1;
-        multiplyAddBoth(bus.leaving, left, right, before + offset, this.filter + offset, olderSlots * SPECTRUM_BYTES);
+      if (changing) {
+        multiplyAddSum(bus.leaving, left, right, this.sum, offset, bus.gainFrom, bus.gainTo);
       } else {
-        if (!steady) multiplyAdd(bus.leaving, left, right, before + offset, bus.gainFrom);
-        multiplyAdd(steady ? bus.steady : bus.arriving, left, right, this.filter + offset, bus.gainTo);
+        if (!steady) multiplyAdd(bus.leaving, left, right, filter + offset, bus.gainFrom);
+        multiplyAdd(steady ? bus.steady : bus.arriving, left, right, filter + offset, bus.gainTo);
       }
     }
     if (steady) bus.hasSteady = true;

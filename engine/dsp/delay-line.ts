@@ -1,6 +1,6 @@
 import { BLOCK_FRAMES } from '../protocol';
 import { permanent, type Arena, type Floats } from './heap';
-import { clear, copy, fractionalDelay } from './kernels';
+import { copy, fractionalDelay } from './kernels';
 import { kaiser, sinc } from './windows';
 
 const TAPS = 16;
@@ -68,15 +68,5 @@ export class DelayLine {
     const from = Math.min(Math.max(tap.from, MIN_DELAY_SAMPLES), this.maxDelaySamples);
     const to = Math.min(Math.max(tap.to, MIN_DELAY_SAMPLES), this.maxDelaySamples);
     fractionalDelay(target, this.addressAt(0), from, to, TABLE, SCRATCH);
-  }
-
-  /** Takes over the past of a line of the same length. */
-  copyFrom(other: DelayLine): void {
-    this.head = other.head;
-    copy(this.ring.address, other.ring.address, 2 * this.ringFrames);
-  }
-
-  clear(): void {
-    clear(this.ring.address, 2 * this.ringFrames);
   }
 }

@@ -1,7 +1,8 @@
 import { BLOCK_FRAMES } from '../protocol';
+import { BlockHistory } from './block-history';
 import { BLOCK_BYTES, PAIR_BYTES, SPECTRUM_BYTES, SPECTRUM_FLOATS, TWIDDLES } from './block-transform';
 import { Convolver } from './convolver';
-import { DelayLine, DelayTap, MIN_DELAY_SAMPLES, readDelayed } from './delay-line';
+import { DelayTap, MIN_DELAY_SAMPLES, readDelayed } from './delay-line';
 import { permanent, type Arena } from './heap';
 import { clear, copy, forward, inverse, scale } from './kernels';
 import type { SpectrumBus } from './spectrum-bus';
@@ -25,35 +26,37 @@ const RESPONSE =
  * paths are the same linear system, and each starts by replaying the recent input, so a change of path is seamless.
  */
 export class DelayedConvolver {
-  readonly taps = [new DelayTap(), new DelayTap()];
-  /** How long it takes to fall silent after its input. */
-  readonly memoryBlocks: number;
-  /** The delays that are folded into the static filter. */
-  private readonly staticTaps = [new DelayTap(), new DelayTap()];
+  readonly leftTap = new DelayTap();
+  readonly rightTap = new DelayTap();
   private readonly moving: Convolver;
-  private readonly folded: Convolver;
-  private readonly lines: DelayLine[];
-  /** 0 while both ears have had the same input, and then 1. */
-  private rightLine = 0;
+  private readonly leftPast: BlockHistory;
+  /** The same as `leftPast` for as long as both ears have had the same input. */
+  private rightPast: BlockHistory;
   private stillBlocks = 0;
   private isStatic = false;
+  /** The delays that are folded into the static filter. */
+  private readonly staticTaps = [new DelayTap(), new DelayTap()];
+  private readonly folded: Convolver;
+  private readonly ownRightPast: BlockHistory;
+  /** How long it takes to fall silent after its input. */
+  readonly memoryBlocks: number;
 
   constructor(arena: Arena, partitions: number, maxDelaySamples: number) {
+    const reachSamples = maxDelaySamples + MIN_DELAY_SAMPLES + 1;
+    const foldedPartitions = partitions + Math.ceil(reachSamples / BLOCK_FRAMES);
     this.moving = new Convolver(arena, partitions);
-    this.folded = new Convolver(
-      arena,
-      partitions + Math.ceil((maxDelaySamples + MIN_DELAY_SAMPLES + 1) / BLOCK_FRAMES),
-    );
-    this.memoryBlocks = this.folded.partitions + 2;
-    this.lines = [0, 1].map(() => new DelayLine(arena, maxDelaySamples + this.memoryBlocks * BLOCK_FRAMES));
+    this.leftPast = this.rightPast = new BlockHistory(arena, foldedPartitions + 1, reachSamples);
+    this.ownRightPast = new BlockHistory(arena, foldedPartitions + 1, reachSamples);
+    this.folded = new Convolver(arena, foldedPartitions);
+    this.memoryBlocks = foldedPartitions + 2;
   }
 
-  /** A block with a new filter and delays, after setting `taps`. Returns where to write the filter. */
+  /** A block with a new filter and delays, after setting the taps. Returns the sum to gather the filter in. */
   pushMoving(left: number, right: number, blended: boolean): number {
     if (this.isStatic) this.leaveStaticPath();
     this.stillBlocks = 0;
     this.record(left, right);
-    this.pushDelayed(0);
+    this.pushDelayed(0, this.leftTap, this.rightTap);
     if (!blended) this.moving.skipBlend();
     return this.moving.nextFilter();
   }
@@ -62,10 +65,10 @@ export class DelayedConvolver {
   pushStill(left: number, right: number): void {
     this.record(left, right);
     if (this.isStatic) return this.folded.push(left, right);
-    this.taps[0].from = this.taps[0].to;
-    this.taps[1].from = this.taps[1].to;
+    this.leftTap.from = this.leftTap.to;
+    this.rightTap.from = this.rightTap.to;
     if (++this.stillBlocks >= STILL_BLOCKS && this.folded.partitions <= MAX_STATIC_PARTITIONS) this.enterStaticPath();
-    else this.pushDelayed(0);
+    else this.pushDelayed(0, this.leftTap, this.rightTap);
   }
 
   addTo(bus: SpectrumBus): void {
@@ -73,30 +76,29 @@ export class DelayedConvolver {
   }
 
   private record(left: number, right: number): void {
-    if (left !== right && this.rightLine === 0) {
-      this.lines[1].copyFrom(this.lines[0]);
-      this.rightLine = 1;
+    if (left !== right && this.rightPast === this.leftPast) {
+      this.rightPast = this.ownRightPast;
+      this.rightPast.copyFrom(this.leftPast);
     }
-    this.lines[0].push(left);
-    if (this.rightLine === 1) this.lines[1].push(right);
+    this.leftPast.push(left);
+    if (this.rightPast !== this.leftPast) this.rightPast.push(right);
   }
 
-  private pushDelayed(blocksAgo: number, taps = this.taps): void {
-    readDelayed(LEFT, this.lines[0].addressAt(blocksAgo * BLOCK_FRAMES), taps[0]);
-    readDelayed(RIGHT, this.lines[this.rightLine].addressAt(blocksAgo * BLOCK_FRAMES), taps[1]);
+  private pushDelayed(blocksAgo: number, leftTap: DelayTap, rightTap: DelayTap): void {
+    readDelayed(LEFT, this.leftPast.addressOf(blocksAgo), leftTap);
+    readDelayed(RIGHT, this.rightPast.addressOf(blocksAgo), rightTap);
     this.moving.push(LEFT, RIGHT);
   }
 
   private enterStaticPath(): void {
-    const { moving, folded, lines } = this;
-    folded.skipBlend();
-    const filter = folded.nextFilter();
+    const { moving, folded } = this;
+    const filter = folded.wholeFilter();
     for (let ear = 0; ear < 2; ear++) {
       const tap = this.staticTaps[ear];
-      tap.from = tap.to = this.taps[ear].to;
+      tap.from = tap.to = (ear === 0 ? this.leftTap : this.rightTap).to;
       clear(RESPONSE, folded.partitions * BLOCK_FRAMES);
       for (let partition = 0; partition < moving.partitions; partition++) {
-        copy(LEFT, moving.filter + partition * PAIR_BYTES + ear * SPECTRUM_BYTES, SPECTRUM_FLOATS);
+        copy(LEFT, moving.wholeFilter() + partition * PAIR_BYTES + ear * SPECTRUM_BYTES, SPECTRUM_FLOATS);
         inverse(LEFT, TWIDDLES);
         scale(RESPONSE + partition * BLOCK_BYTES, LEFT, 1 / BLOCK_FRAMES, 1 / BLOCK_FRAMES);
       }
@@ -105,14 +107,15 @@ export class DelayedConvolver {
         forward(filter + partition * PAIR_BYTES + ear * SPECTRUM_BYTES, LEFT, ZEROS, TWIDDLES);
       }
     }
-    for (let ago = folded.partitions * BLOCK_FRAMES; ago >= 0; ago -= BLOCK_FRAMES) {
-      folded.push(lines[0].addressAt(ago), lines[this.rightLine].addressAt(ago));
+    for (let ago = folded.partitions; ago >= 0; ago--) {
+      folded.push(this.leftPast.addressOf(ago), this.rightPast.addressOf(ago));
     }
     this.isStatic = true;
   }
 
   private leaveStaticPath(): void {
-    for (let ago = this.moving.partitions - 1; ago >= 0; ago--) this.pushDelayed(ago, this.staticTaps);
+    const taps = this.staticTaps;
+    for (let ago = this.moving.partitions - 1; ago >= 0; ago--) this.pushDelayed(ago, taps[0], taps[1]);
     this.isStatic = false;
   }
 }

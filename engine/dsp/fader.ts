@@ -9,6 +9,10 @@ export const FADE_BLOCKS = 8;
 
 /** A value that moves to its target along a raised cosine. Each block ramps from `from` to `to`. */
 export class Fader {
+  // Each fraction lies apart in memory. These two spare reading them, in what is by far the usual case.
+  /** True while the whole block has the value 1. */
+  unity: boolean;
+  private resting = true;
   from: number;
   to: number;
   target: number;
@@ -18,11 +22,12 @@ export class Fader {
 
   constructor(value: number) {
     this.from = this.to = this.target = this.start = value;
+    this.unity = value === 1;
   }
 
   /** True while the whole block has the target value. */
   get settled(): boolean {
-    return this.from === this.target && this.to === this.target;
+    return this.resting || (this.from === this.target && this.to === this.target);
   }
 
   /** With no blocks, the value is there at once. */
@@ -33,14 +38,21 @@ export class Fader {
     this.target = target;
     this.blocks = blocks;
     this.elapsed = 0;
+    this.resting = blocks === 0;
+    this.unity = this.resting && target === 1;
   }
 
   /** Once a block, before `from` and `to` are used. */
   advance(): void {
+    if (this.resting) return;
     this.from = this.to;
-    if (this.elapsed >= this.blocks) return;
     this.elapsed++;
-    if (this.elapsed >= this.blocks) this.to = this.target;
-    else this.to = this.start + (this.target - this.start) * raisedCosine(this.elapsed / this.blocks);
+    if (this.elapsed < this.blocks) {
+      this.to = this.start + (this.target - this.start) * raisedCosine(this.elapsed / this.blocks);
+      return;
+    }
+    this.to = this.target;
+    this.resting = this.from === this.target;
+    this.unity = this.resting && this.target === 1;
   }
 }

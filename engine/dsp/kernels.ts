@@ -19,15 +19,25 @@ interface Kernels {
   fir(target: number, source: number, reversedTaps: number, count: number): void;
   /** See `delay-line.ts`. */
   fractionalDelay(target: number, source: number, from: number, to: number, table: number, scratch: number): void;
-  /** target = a · wa + b · wb + c · wc, over a multiple of 16 floats. The target may be one of the three. */
-  blend(target: number, floats: number, a: number, wa: number, b: number, wb: number, c: number, wc: number): void;
-  /** For both ears: sum += signal · filter · gain. `sum` and `filter` hold the left spectrum, then the right. */
-  multiplyAdd(sum: number, left: number, right: number, filter: number, gain: number): void;
-  /**
-   * `multiplyAdd` at unity gain with two filters, into two successive sums. Unless `olderBytes` is 0, it also takes in
-   * the filters' next partitions, with the signal spectra that far on.
-   */
-  multiplyAddBoth(sums: number, left: number, right: number, first: number, second: number, olderBytes: number): void;
+  /** Begins a sum's next filter: the weights that it ended on become those that it starts from. */
+  stepSum(sum: number): void;
+  /** Adds a filter to a sum, or weight to one that is in it. See `SUM_FLOATS`. */
+  addTerm(sum: number, filter: number, weight: number): void;
+  addTerms(sum: number, a: number, wa: number, b: number, wb: number, c: number, wc: number): void;
+  /** Writes out the filter that a sum ends on, a multiple of 16 floats, and empties the sum. The target may be a term. */
+  takeSum(target: number, floats: number, sum: number): void;
+  /** For both ears: total += signal · filter · gain. `total` and `filter` hold the left spectrum, then the right. */
+  multiplyAdd(total: number, left: number, right: number, filter: number, gain: number): void;
+  /** `multiplyAdd` into two successive totals, with the filters that a sum starts and ends on, from `offset` bytes in. */
+  multiplyAddSum(
+    totals: number,
+    left: number,
+    right: number,
+    sum: number,
+    offset: number,
+    from: number,
+    to: number,
+  ): void;
   /** Uniform noise between ±amplitude. Samples are numbered from `counter`; `key` and `salt` pick the sequence. */
   whiteNoise(target: number, counter: number, key: number, salt: number, amplitude: number): void;
   /** Filters in place with eight one-pole filters in parallel. `bank` holds their poles, gains and states. */
@@ -39,6 +49,9 @@ interface Kernels {
   /** Filters 16 successive blocks with a biquad each, then mixes them by a Hadamard matrix, in place. */
   scatter(blocks: number, biquads: number): void;
 }
+
+/** The size of a weighted sum of up to 64 filters. Zeros are an empty one. */
+export const SUM_FLOATS = 1 + 3 * 64;
 
 const compiled = new WebAssembly.Module(readFileSync(join(__dirname, 'kernels.wasm')));
 
@@ -52,9 +65,12 @@ export const {
   dot,
   fir,
   fractionalDelay,
-  blend,
+  stepSum,
+  addTerm,
+  addTerms,
+  takeSum,
   multiplyAdd,
-  multiplyAddBoth,
+  multiplyAddSum,
   whiteNoise,
   onePoleBank,
   forward,

@@ -1,4 +1,5 @@
 import { BLOCK_BYTES, PAIR_BYTES, PAIR_FLOATS, SPECTRUM_BYTES, TWIDDLES } from './block-transform';
+import type { Fader } from './fader';
 import type { Arena } from './heap';
 import { clear, inverse, mix } from './kernels';
 
@@ -21,6 +22,13 @@ export class SpectrumBus {
     this.steady = arena.floats(3 * PAIR_FLOATS).address;
     this.leaving = this.steady + PAIR_BYTES;
     this.arriving = this.leaving + PAIR_BYTES;
+  }
+
+  /** Scales the gain of whatever is added next. */
+  attenuate(fader: Fader): void {
+    if (fader.unity) return;
+    this.gainFrom *= fader.from;
+    this.gainTo *= fader.to;
   }
 
   /** Adds the sum to two blocks of samples, and empties the bus. */

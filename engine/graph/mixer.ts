@@ -19,10 +19,10 @@ export class AudioWire {
 
   /** Hands over the spectra of the block that its unit has just rendered. */
   render(): void {
-    const { bus, fader } = this;
+    const { bus } = this;
     if (bus === null) return;
-    bus.gainFrom = fader.from;
-    bus.gainTo = fader.to;
+    bus.gainFrom = bus.gainTo = 1;
+    bus.attenuate(this.fader);
     this.from.spectral?.addTo(bus);
   }
 }
@@ -54,7 +54,7 @@ export class Mixer {
   /** The wires as they come: mono unless one of them is stereo. Once in every block, or the bus would pile up. */
   mix(): AudioSignal {
     const { lone } = this;
-    if (lone !== null && lone.fader.from === 1 && lone.fader.to === 1) {
+    if (lone !== null && lone.fader.unity) {
       const { audio } = lone.from;
       return audio === null || audio.silent ? SILENCE : audio;
     }

@@ -81,7 +81,7 @@ class Convolution implements StereoFilter {
     this.convolver = new Convolver(arena, filter.length / PAIR_FLOATS);
     this.bus = new SpectrumBus(arena);
     this.tailBlocks = this.convolver.partitions + 1;
-    new Float32Array(memory.buffer, this.convolver.nextFilter(), filter.length).set(filter);
+    new Float32Array(memory.buffer, this.convolver.wholeFilter(), filter.length).set(filter);
   }
 
   addTo(output: AudioSignal, input: AudioSignal): void {

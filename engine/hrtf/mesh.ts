@@ -34,11 +34,13 @@ export function meshOf(dataset: Dataset): Mesh {
   return { triangles, duals, neighbours };
 }
 
+const weights = new Float64Array(3);
+
 /** A place on a mesh. It walks on from where it was, so a moving source costs one or two steps. */
 export class Cell {
   triangle = 0;
-  /** Of the triangle's three corners: none negative, and together 1. */
-  readonly weights = new Float64Array(3);
+  /** Of the triangle's three corners: none negative, and together 1. Valid until any cell is next located. */
+  readonly weights = weights;
 
   constructor(private readonly mesh: Mesh) {}
 
@@ -60,9 +62,9 @@ export class Cell {
       const c = duals[at + 6] * x + duals[at + 7] * y + duals[at + 8] * z;
       if ((a >= -EDGE_TOLERANCE && b >= -EDGE_TOLERANCE && c >= -EDGE_TOLERANCE) || step > neighbours.length) {
         const scale = 1 / (Math.abs(a) + Math.abs(b) + Math.abs(c));
-        this.weights[0] = Math.abs(a) * scale;
-        this.weights[1] = Math.abs(b) * scale;
-        this.weights[2] = Math.abs(c) * scale;
+        weights[0] = Math.abs(a) * scale;
+        weights[1] = Math.abs(b) * scale;
+        weights[2] = Math.abs(c) * scale;
         return;
       }
       const count = (neighbours.length / 3) | 0;

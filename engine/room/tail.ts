@@ -75,7 +75,7 @@ export class Tail {
       const convolver = new Convolver(arena, filter.length / PAIR_FLOATS);
       const staged = arena.floats(filter.length);
       staged.values.set(filter);
-      copy(convolver.nextFilter(), staged.address, filter.length);
+      copy(convolver.wholeFilter(), staged.address, filter.length);
       return convolver;
     });
     this.memoryBlocks = Math.ceil((this.onsetSamples + totalSamples) / BLOCK_FRAMES);

@@ -100,15 +100,15 @@ export class Player {
     for (let index = 0; index < voices.length; index++) {
       const voice = voices[index];
       const { feed, fader } = voice;
-      if (feed.ended || (fader.to === 0 && fader.target === 0)) continue;
+      if (feed.ended || (!fader.unity && fader.to === 0 && fader.target === 0)) continue;
       if (!feed.next()) {
         if (fader.target === 0) fader.moveTo(0, 0);
         continue;
       }
       voice.heard = true;
       fader.advance();
-      const from = fader.from * gain.from;
-      const to = feed.starving ? 0 : fader.to * gain.to;
+      const from = (fader.unity ? 1 : fader.from) * gain.from;
+      const to = feed.starving ? 0 : (fader.unity ? 1 : fader.to) * gain.to;
       if (output.silent) {
         scale(output.left.address, feed.left, from, to);
         if (output.stereo) scale(output.right.address, feed.right, from, to);

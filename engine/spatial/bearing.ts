@@ -14,6 +14,11 @@ const MAX_TURN = 12 * RADIANS_PER_DEGREE;
 const COS_MAX_TURN = Math.cos(MAX_TURN);
 const SIN_MAX_TURN = Math.sin(MAX_TURN);
 
+// Scratch space.
+const wanted = new Float64Array(3);
+/** Azimuth and elevation, each with its cosine and sine. */
+const angles = new Float64Array(6).fill(NaN);
+
 function orNull(distanceM: number): number | null {
   return Number.isNaN(distanceM) ? null : distanceM;
 }
@@ -36,9 +41,6 @@ export class Bearing {
   private readonly own = new PositionSignal();
   private followed: PositionSignal | null = null;
   private jumps = 0;
-  private readonly wanted = new Float64Array(3);
-  /** Azimuth and elevation as last seen, each with its cosine and sine. */
-  private readonly angles = new Float64Array(6).fill(NaN);
 
   constructor(rateHz: number) {
     this.glide = new Glide(rateHz);
@@ -94,7 +96,7 @@ export class Bearing {
   }
 
   private placeInRoom(): void {
-    const { angles, roomM } = this;
+    const { roomM } = this;
     const { value } = this.glide;
     for (let axis = 0; axis < 2; axis++) {
       if (angles[3 * axis] === value[axis]) continue;
@@ -108,7 +110,7 @@ export class Bearing {
   }
 
   private lookFromHead(): void {
-    const { wanted, roomM, pose } = this;
+    const { roomM, pose } = this;
     const hasDistance = !Number.isNaN(this.glide.value[2]);
     if (pose === null) {
       wanted[0] = roomM[0];
@@ -132,7 +134,7 @@ export class Bearing {
   }
 
   private turn(atOnce: boolean): void {
-    const { direction, wanted } = this;
+    const { direction } = this;
     const cosine = direction[0] * wanted[0] + direction[1] * wanted[1] + direction[2] * wanted[2];
     this.moved = atOnce || direction[0] !== wanted[0] || direction[1] !== wanted[1] || direction[2] !== wanted[2];
     if (Number.isNaN(cosine)) {

@@ -10,6 +10,8 @@ const MAX_SPEED_DEG_PER_S = 2400;
 const ROUNDING_S = 0.005;
 /** Degrees or metres. */
 const NEGLIGIBLE = 1e-4;
+/** In blocks: longer than any stream's interval. */
+const LONG_AGO = 2 ** 20;
 
 /**
  * Follows a position, and glides across its jumps. What is smoothed is the gap between the result and the target,
@@ -18,7 +20,8 @@ const NEGLIGIBLE = 1e-4;
 export class Glide {
   /** Azimuth, elevation and distance. */
   readonly value = new Float64Array(3);
-  private readonly lastTarget = new Float64Array(3);
+  private open = false;
+  private blocksSinceJump = -1;
   private readonly straightGap = new Float64Array(3);
   private readonly halfRoundedGap = new Float64Array(3);
   private readonly gap = new Float64Array(3);
@@ -26,8 +29,6 @@ export class Glide {
   private readonly rounding: number;
   private minBlocks = 1;
   private blocksLeft = 0;
-  private blocksSinceJump = -1;
-  private open = false;
 
   constructor(rateHz: number) {
     this.blocksPerS = rateHz / BLOCK_FRAMES;
@@ -40,21 +41,21 @@ export class Glide {
 
   /** Once a block. The first target is taken as it is. */
   advance(target: PositionSignal, jumped: boolean): void {
-    const { value, lastTarget } = this;
-    if (this.blocksSinceJump < 0) this.blocksSinceJump = Math.ceil(this.blocksPerS);
+    const { value } = this;
+    if (this.blocksSinceJump < 0) this.blocksSinceJump = LONG_AGO;
     else if (jumped) this.widen(target);
-    else if (this.blocksSinceJump < this.blocksPerS) this.blocksSinceJump++;
-    value[0] = lastTarget[0] = target.azimuthDeg;
-    value[1] = lastTarget[1] = target.elevationDeg;
-    value[2] = lastTarget[2] = target.distanceM;
+    else if (this.blocksSinceJump < LONG_AGO) this.blocksSinceJump++;
+    value[0] = target.azimuthDeg;
+    value[1] = target.elevationDeg;
+    value[2] = target.distanceM;
     if (this.open) this.narrow();
   }
 
   private widen(target: PositionSignal): void {
-    const { lastTarget, straightGap } = this;
+    const { straightGap } = this;
     for (let axis = 0; axis < 3; axis++) {
-      let step =
-        lastTarget[axis] - (axis === 0 ? target.azimuthDeg : axis === 1 ? target.elevationDeg : target.distanceM);
+      const lastTarget = this.value[axis] - this.gap[axis];
+      let step = lastTarget - (axis === 0 ? target.azimuthDeg : axis === 1 ? target.elevationDeg : target.distanceM);
       // An angle goes the short way round from where it is now. A distance that comes or goes has nothing to glide from.
       if (axis < 2) step = wrapDeg(straightGap[axis] + step) - straightGap[axis];
       else if (Number.isNaN(step)) step = straightGap[2] = this.halfRoundedGap[2] = this.gap[2] = 0;

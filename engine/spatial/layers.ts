@@ -20,6 +20,8 @@ export class Layers {
   current: Voice | null = null;
   /** How long they take to fall silent after their input. */
   memoryBlocks = 0;
+  /** The voice, while it is the only one, at full level and with no tail. */
+  private lone: Voice | null = null;
   private layers: Layer[] = [];
   /** Counts down to the start of the fade; −1 when none is waiting. */
   private warmBlocks = -1;
@@ -34,6 +36,7 @@ export class Layers {
   /** Fades to a new voice, or to silence. While nothing sounds, the change is made at once. */
   change(voice: Voice | null, sounding: boolean): void {
     this.current = voice;
+    this.lone = null;
     if (voice) {
       const { bank } = voice;
       const tail = bank.tail && new TailVoice(bank, bank.tail);
@@ -51,6 +54,7 @@ export class Layers {
   }
 
   render(left: number, right: number, { direction, moved }: Bearing, fresh: boolean): void {
+    if (this.lone !== null) return this.lone.render(left, right, direction, moved, fresh);
     if (this.warmBlocks >= 0 && this.warmBlocks-- === 0) this.fade(CHANGE_BLOCKS);
     for (let index = 0; index < this.layers.length; index++) {
       const layer = this.layers[index];
@@ -62,6 +66,7 @@ export class Layers {
   }
 
   addTo(bus: SpectrumBus): void {
+    if (this.lone !== null) return this.lone.addTo(bus);
     const { gainFrom, gainTo } = bus;
     for (let index = 0; index < this.layers.length; index++) {
       const { voice, tail, fader } = this.layers[index];
@@ -75,6 +80,7 @@ export class Layers {
 
   /** Drops the voices that have faded out. Not while rendering. */
   sweep(): void {
+    if (this.lone !== null) return;
     for (let index = this.layers.length - 1; index >= 0; index--) {
       const { voice, tail, fader } = this.layers[index];
       if (voice === this.current || fader.target !== 0 || !fader.settled) continue;
@@ -83,6 +89,9 @@ export class Layers {
       tail?.arena.release();
       this.onEnded(voice);
     }
+    if (this.layers.length !== 1 || this.warmBlocks >= 0) return;
+    const { voice, tail, fader, fresh } = this.layers[0];
+    if (fader.unity && tail === null && !fresh) this.lone = voice;
   }
 
   private fade(blocks: number): void {

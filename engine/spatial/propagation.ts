@@ -31,6 +31,8 @@ export class Propagation {
   left = 0;
   right = 0;
   memoryBlocks = 2;
+  /** True once there is nothing to do, until a distance comes or the settings change. */
+  private bypassed = false;
   /** From the bank in use. */
   nearField: Float64Array | null = null;
   private travel: Travel | null = null;
@@ -64,6 +66,11 @@ export class Propagation {
   }
 
   process(input: number, bearing: Bearing, fresh: boolean): void {
+    this.left = this.right = input;
+    if (!this.bypassed || !Number.isNaN(bearing.distanceM)) this.propagate(input, bearing, fresh);
+  }
+
+  private propagate(input: number, bearing: Bearing, fresh: boolean): void {
     const { travel, travelShare, settling, now, before } = this;
     const hasDistance = !Number.isNaN(bearing.distanceM);
     if (hasDistance !== this.hadDistance) this.settle();
@@ -74,8 +81,9 @@ export class Propagation {
       travelShare.advance();
       travel.process(DELAYED, input, bearing, fresh);
     }
-    this.left = this.right = input;
-    if (!hasDistance && settling.settled && travelShare.settled) return;
+    const idle = !hasDistance && settling.settled && travelShare.settled;
+    this.bypassed = idle && travel === null;
+    if (idle) return;
 
     scale(dry.address, input, 1 - travelShare.from, 1 - travelShare.to);
     if (travel !== null) mix(dry.address, DELAYED, travelShare.from, travelShare.to);
@@ -93,6 +101,7 @@ export class Propagation {
   }
 
   private settle(): void {
+    this.bypassed = false;
     for (let at = 0; at < this.now.length; at++) this.frozen[at] = this.now[at];
     this.settling.moveTo(0, 0);
     this.settling.moveTo(1, SETTLE_BLOCKS);

@@ -1,3 +1,4 @@
+import { reclaimSpectra } from '../dsp/convolver';
 import { FADE_BLOCKS, Fader, gainOfDb } from '../dsp/fader';
 import type { SpectrumBus } from '../dsp/spectrum-bus';
 import { Mixer } from '../graph/mixer';
@@ -78,14 +79,15 @@ export abstract class Spatialiser<V extends SpatialValues> extends Unit<V> imple
     const fresh = !this.sounding;
     this.sounding = this.quietBlocks <= layers.memoryBlocks + propagation.memoryBlocks;
     if (!this.sounding) return;
+    // The schedule has had every earlier unit's spectra handed over.
+    reclaimSpectra();
     propagation.process(input.left.address, bearing, fresh);
     layers.render(propagation.left, propagation.right, bearing, fresh);
   }
 
   addTo(bus: SpectrumBus): void {
     if (!this.sounding) return;
-    bus.gainFrom *= this.gain.from;
-    bus.gainTo *= this.gain.to;
+    bus.attenuate(this.gain);
     this.layers.addTo(bus);
   }
 

@@ -59,16 +59,16 @@ export abstract class DelayVoice extends Voice {
     this.maxChangeSamples = 0.9 * LOWEST_MATS_US * 1e-6 * bank.dataset.rateHz * BLOCK_FRAMES;
   }
 
-  /** Moves the delays to the wanted ITD, in a glide or at once. Returns where to write the block's filter. */
+  /** Moves the delays to the wanted ITD, in a glide or at once. Returns the sum to gather the block's filter in. */
   protected pushMoving(left: number, right: number, glide: boolean): number {
-    const { taps } = this.convolver;
     const change = this.wantedItdSamples - this.itdSamples;
     if (glide && Math.abs(change) > this.maxChangeSamples) this.itdSamples += Math.sign(change) * this.maxChangeSamples;
     else this.itdSamples = this.wantedItdSamples;
     for (let ear = 0; ear < 2; ear++) {
       const delay = this.bank.centreSamples + (ear - 0.5) * this.itdSamples;
-      taps[ear].from = glide ? taps[ear].to : delay;
-      taps[ear].to = delay;
+      const tap = ear === 0 ? this.convolver.leftTap : this.convolver.rightTap;
+      tap.from = glide ? tap.to : delay;
+      tap.to = delay;
     }
     return this.convolver.pushMoving(left, right, glide);
   }

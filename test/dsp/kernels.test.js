@@ -1,8 +1,9 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const FFT = require('fft.js');
+const { BlockHistory } = require('../../dist/engine/dsp/block-history');
 const { TWIDDLES, writeFilter } = require('../../dist/engine/dsp/block-transform');
-const { Convolver } = require('../../dist/engine/dsp/convolver');
+const { Convolver, reclaimSpectra } = require('../../dist/engine/dsp/convolver');
 const { DelayLine, DelayTap } = require('../../dist/engine/dsp/delay-line');
 const { Arena, heapBytesInUse } = require('../../dist/engine/dsp/heap');
 const kernels = require('../../dist/engine/dsp/kernels');
@@ -57,11 +58,41 @@ describe('kernels, against plain references', () => {
     });
   });
 
-  it('blend weighs three buffers', () => {
+  it("a sum of filters gathers each one's weights, and forgets them when it steps or is taken", () => {
+    const sum = arena.floats(kernels.SUM_FLOATS).address;
     holds(seeds, gains, gains, gains, (seed, wa, wb, wc) => {
       const [a, b, c, y] = [0, 1, 2, 3].map((k) => filled(noise(seed + k), 512));
-      kernels.blend(y.address, 512, a.address, wa, b.address, wb, c.address, wc);
-      assertSamples(y.values, (n) => a.values[n] * wa + b.values[n] * wb + c.values[n] * wc);
+      kernels.addTerms(sum, y.address, 1, c.address, 1, b.address, 1);
+      kernels.stepSum(sum);
+      kernels.addTerms(sum, a.address, wa, b.address, wb, c.address, wc);
+      kernels.addTerm(sum, a.address, 0.5);
+      kernels.takeSum(y.address, 512, sum);
+      assertSamples(y.values, (n) => a.values[n] * (wa + 0.5) + b.values[n] * wb + c.values[n] * wc);
+      kernels.takeSum(y.address, 512, sum);
+      assert.equal(peak(y.values), 0);
+    });
+  });
+
+  it('a sum of filters refuses more terms than it has room for', () => {
+    const [sum, filters] = [arena.floats(kernels.SUM_FLOATS).address, arena.floats(65).address];
+    for (let term = 0; term < 64; term++) kernels.addTerm(sum, filters + 4 * term, 1);
+    assert.throws(() => kernels.addTerm(sum, filters + 4 * 64, 1), WebAssembly.RuntimeError);
+  });
+
+  it('a block history gives each block with the samples before it', () => {
+    holds(seeds, fc.integer({ min: 1, max: 4 }), fc.integer({ min: 1, max: 300 }), (seed, blocks, lead) => {
+      const [first, second] = [0, 1].map(() => new BlockHistory(arena, blocks, lead));
+      const read = arena.floats(lead + 128);
+      for (let block = 0; block < 16; block++) {
+        if (block === 9) second.copyFrom(first);
+        const history = block < 9 ? first : second;
+        history.push(filled((n) => noise(seed)(block * 128 + n)).address);
+        for (let ago = 0; ago < blocks; ago++) {
+          const start = (block - ago) * 128 - lead;
+          kernels.copy(read.address, history.addressOf(ago) - 4 * lead, lead + 128);
+          assertSamples(read.values, (n) => (start + n < 0 ? 0 : noise(seed)(start + n)));
+        }
+      }
     });
   });
 
@@ -98,30 +129,49 @@ describe('kernels, against plain references', () => {
     });
   });
 
-  it('multiplyAdd and multiplyAddBoth, through the convolver, blend from one convolution to the next sample by sample', () => {
-    holds(seeds, fc.integer({ min: 1, max: 3 }), fc.nat(5), (seed, partitions, stereoFrom) => {
-      const convolver = new Convolver(arena, partitions);
+  it('multiplyAdd and multiplyAddSum, through convolvers, blend from one convolution to the next sample by sample', () => {
+    const upTo = (max) => fc.integer({ min: 1, max });
+    holds(seeds, upTo(3), upTo(8), upTo(6), fc.nat(5), (seed, partitions, terms, count, stereoFrom) => {
+      const convolvers = Array.from({ length: count }, () => new Convolver(arena, partitions));
       const bus = new SpectrumBus(arena);
-      const tapsOf = (block, ear) => samplesOf(noise(seed + 2 * (block >> 1) + ear + 9), partitions * 128);
+      const responses = Array.from({ length: terms + 3 }, (_, k) =>
+        [0, 1].map((ear) => samplesOf(noise(seed + 2 * k + ear + 9), partitions * 128)),
+      );
+      const filters = responses.map((pair) => {
+        const filter = arena.floats(convolvers[0].filterFloats);
+        writeFilter(filter.values, ...pair);
+        return filter.address;
+      });
+      // The terms move on by one filter in blocks 2, 4 and 5, and the gain falls in blocks 3 and 4.
+      const firsts = [0, 0, 1, 1, 2, 3];
+      const levels = [1, 1, 1, 1, 0.7, 0.5, 0.5];
+      const weightOf = (term) => (term + 1) / terms ** 2;
+      const tapsOf = (block, ear) => {
+        const used = responses.slice(firsts[block], firsts[block] + terms);
+        return used[0][ear].map((_, n) => used.reduce((sum, pair, term) => sum + weightOf(term) * pair[ear][n], 0));
+      };
       const feeds = [noise(seed), (frame) => noise(frame < stereoFrom * 128 ? seed : seed + 1)(frame)];
-      for (let block = 0; block < 6; block++) {
-        const [left, right] = feeds.map((feed) => filled((n) => feed(block * 128 + n)));
-        convolver.push(left.address, (block < stereoFrom ? left : right).address);
-        if (block % 2 === 0) {
-          const filter = arena.floats(convolver.filterFloats);
-          writeFilter(filter.values, tapsOf(block, 0), tapsOf(block, 1));
-          kernels.copy(convolver.nextFilter(), filter.address, convolver.filterFloats);
-        }
-        bus.gainFrom = bus.gainTo = block === 4 ? 0.5 : 1;
-        convolver.addTo(bus);
+      firsts.forEach((first, block) => {
+        reclaimSpectra();
+        // Each has its input at a level of its own, and the levels add up to 1.
+        convolvers.forEach((convolver, k) => {
+          const level = (2 * (k + 1)) / (count * (count + 1));
+          const [left, right] = feeds.map((feed) => filled((n) => level * feed(block * 128 + n)));
+          convolver.push(left.address, (block < stereoFrom ? left : right).address);
+          if (first === firsts[block - 1]) return;
+          const sum = convolver.nextFilter();
+          for (let term = 0; term < terms; term++) kernels.addTerm(sum, filters[first + term], weightOf(term));
+        });
+        const [gainFrom, gainTo] = levels.slice(block);
+        for (const convolver of convolvers) convolver.addTo(Object.assign(bus, { gainFrom, gainTo }));
         const outputs = [arena.floats(128), arena.floats(128)];
         bus.drainInto(outputs[0].address, outputs[1].address);
         outputs.forEach(({ values }, ear) => {
           const [before, after] = [tapsOf(Math.max(0, block - 1), ear), tapsOf(block, ear)];
           const at = (taps, n) => convolveAt(feeds[ear], taps, block * 128 + n);
-          assertSamples(values, (n) => bus.gainTo * ramp(at(before, n), at(after, n), n));
+          assertSamples(values, (n) => ramp(gainFrom * at(before, n), gainTo * at(after, n), n));
         });
-      }
+      });
     });
   });
 

@@ -11,9 +11,9 @@ import type { Dataset, Ear } from '../../hrtf/dataset';
 import { scaleFactors, woodworthItdS, writeWoodworthItd } from '../../hrtf/woodworth';
 import { BLOCK_FRAMES } from '../../protocol';
 import { table } from '../../tables/functional';
-import { FilterSum, NO_MEASURED_ITD, type Bank, type BankSettings, type Design } from '../bank';
+import { NO_MEASURED_ITD, type Bank, type BankSettings, type Design } from '../bank';
 import { directMagnitudes } from '../direct-sound';
-import { mixDirection, mixMagnitudes, Subcell, subgridOf } from '../subgrid';
+import { addSubcell, mixDirection, mixMagnitudes, SUBCELL_LENGTH, subgridOf, writeSubcell } from '../subgrid';
 import { DelayVoice } from '../voice';
 
 type Settings = BankSettings & { method: 'functional' };
@@ -26,6 +26,12 @@ const PEAK_LAG_S = 20e-6;
 const SUBGRID_DEG = 10;
 const TAPER_TAPS = 16;
 const MAX_OVERLAP = 16;
+/** A frame is its subcell, and then its ITD in seconds for a head of radius 1 m. */
+const FRAME_LENGTH = SUBCELL_LENGTH + 1;
+/** For each overlap, the weight of each frame under way. */
+const WINDOWS = Array.from({ length: MAX_OVERLAP + 1 }, (_, overlap) =>
+  Float64Array.from({ length: overlap - 1 }, (_, hop) => (2 / overlap) * raisedCosine((2 * (hop + 1)) / overlap)),
+);
 
 function radiusOf({ cues, radiusM }: Settings): number {
   return cues === 'ild' ? 0 : radiusM;
@@ -93,29 +99,21 @@ export function designFunctional(dataset: Dataset, settings: Settings): Design {
  */
 export class FunctionalVoice extends DelayVoice {
   private readonly window: Float64Array;
-  /** The frames under way. The newest is at `newest`, older ones follow it round. */
-  private readonly frames: Subcell[];
-  /** In seconds, for a head of radius 1 m. */
-  private readonly frameItds: Float64Array;
+  /** The frames under way. The newest starts at `newest`, older ones follow it round. */
+  private readonly frames: Float64Array;
   private newest = 0;
   private stillFrames = 0;
-  private readonly sum: FilterSum;
   private readonly radiusM: number;
 
   constructor(bank: Bank, overlap: number) {
     super(bank);
-    this.window = Float64Array.from(
-      { length: overlap - 1 },
-      (_, hop) => (2 / overlap) * raisedCosine((2 * (hop + 1)) / overlap),
-    );
-    this.frames = Array.from(this.window, () => new Subcell());
-    this.frameItds = new Float64Array(this.window.length);
-    this.sum = new FilterSum(bank, 3 * MAX_OVERLAP);
+    this.window = WINDOWS[overlap];
+    this.frames = new Float64Array(this.window.length * FRAME_LENGTH);
     this.radiusM = radiusOf(bank.settings as Settings);
   }
 
   render(left: number, right: number, direction: Float64Array, moved: boolean, fresh: boolean): void {
-    const { window, frames, frameItds, sum } = this;
+    const { window, frames } = this;
     const count = window.length;
     this.stillFrames = moved || fresh ? 0 : Math.min(this.stillFrames + 1, count);
     if (this.stillFrames === count && this.itdSamples === this.wantedItdSamples) {
@@ -124,17 +122,20 @@ export class FunctionalVoice extends DelayVoice {
 
     this.cell.locate(direction);
     for (let added = 0; added < (fresh ? count : 1); added++) {
-      this.newest = (this.newest === 0 ? count : this.newest) - 1;
-      frames[this.newest].locate(this.bank, this.cell);
-      writeWoodworthItd(frameItds, this.newest, direction);
+      this.newest = (this.newest === 0 ? frames.length : this.newest) - FRAME_LENGTH;
+      writeSubcell(frames, this.newest, this.bank, this.cell);
+      writeWoodworthItd(frames, this.newest + SUBCELL_LENGTH, direction);
     }
 
     let meanItd = 0;
-    for (let age = 0, slot = this.newest; age < count; age++, slot = slot + 1 === count ? 0 : slot + 1) {
-      meanItd += window[age] * frameItds[slot];
-      sum.addCell(frames[slot], window, age);
-    }
+    for (let age = 0; age < count; age++) meanItd += window[age] * frames[this.frameAt(age) + SUBCELL_LENGTH];
     this.wantedItdSamples = meanItd * this.radiusM * this.bank.dataset.rateHz;
-    sum.writeTo(this.pushMoving(left, right, !fresh));
+    const sum = this.pushMoving(left, right, !fresh);
+    for (let age = 0; age < count; age++) addSubcell(sum, frames, this.frameAt(age), window, age);
+  }
+
+  private frameAt(age: number): number {
+    const at = this.newest + age * FRAME_LENGTH;
+    return at < this.frames.length ? at : at - this.frames.length;
   }
 }

@@ -10,9 +10,9 @@ import { raisedCosine } from '../../dsp/windows';
 import type { Dataset, Ear } from '../../hrtf/dataset';
 import { ITD_ESTIMATORS } from '../../hrtf/itd';
 import { BLOCK_FRAMES } from '../../protocol';
-import { FilterSum, type Bank, type BankSettings, type Design } from '../bank';
+import type { BankSettings, Design } from '../bank';
 import { directMagnitudes, directResponse } from '../direct-sound';
-import { mixMagnitudes, Subcell, subgridOf } from '../subgrid';
+import { addSubcell, mixMagnitudes, SUBCELL_LENGTH, subgridOf, writeSubcell } from '../subgrid';
 import { inaudibleStepDeg } from '../time-switch';
 import { DelayVoice } from '../voice';
 
@@ -22,6 +22,7 @@ const MAX_ITD_S = 0.002;
 const TAPER_TAPS = 6;
 const SUBGRID_DEG = 5;
 const WHOLE = Float64Array.of(1);
+const subcell = new Float64Array(SUBCELL_LENGTH);
 
 export function designMinphase(dataset: Dataset, settings: BankSettings & { method: 'minphase' }): Design {
   // An inverted set stays inverted, or it would cancel its own measured phase in a crossfade.
@@ -64,30 +65,21 @@ export function designMinphase(dataset: Dataset, settings: BankSettings & { meth
 }
 
 export class MinphaseVoice extends DelayVoice {
-  private readonly subcell = new Subcell();
-  private readonly sum: FilterSum;
-
-  constructor(bank: Bank) {
-    super(bank);
-    this.sum = new FilterSum(bank);
-  }
-
   render(left: number, right: number, direction: Float64Array, moved: boolean, fresh: boolean): void {
     if (moved || fresh || this.itdSamples !== this.wantedItdSamples) this.moveTo(left, right, direction, !fresh);
     else this.convolver.pushStill(left, right);
   }
 
   protected moveTo(left: number, right: number, direction: Float64Array, glide: boolean): void {
-    const { cell, subcell, sum, bank } = this;
+    const { cell, bank } = this;
     cell.locate(direction);
-    subcell.locate(bank, cell);
+    writeSubcell(subcell, 0, bank, cell);
     const { itdSamples } = bank;
     const { weights } = cell;
     this.wantedItdSamples =
       weights[0] * itdSamples[cell.corner(0)] +
       weights[1] * itdSamples[cell.corner(1)] +
       weights[2] * itdSamples[cell.corner(2)];
-    sum.addCell(subcell, WHOLE, 0);
-    sum.writeTo(this.pushMoving(left, right, glide));
+    addSubcell(this.pushMoving(left, right, glide), subcell, 0, WHOLE, 0);
   }
 }

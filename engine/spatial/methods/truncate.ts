@@ -3,11 +3,12 @@
 //     H = (w₀|H₀| + w₁|H₁| + w₂|H₂|) · e^(jφ),   φ the phase measured nearest to the source
 //
 // With φ fixed, H is a weighted sum of the three filters |Hᵢ| · e^(jφ), which are designed ahead.
-import { blend, copy } from '../../dsp/kernels';
+import { permanent } from '../../dsp/heap';
+import { addTerm, addTerms, SUM_FLOATS, takeSum } from '../../dsp/kernels';
 import { magnitudesOf, nextPowerOfTwo, signalOf, spectrumOf } from '../../dsp/spectrum';
 import { raisedCosine } from '../../dsp/windows';
 import type { Dataset, Ear } from '../../hrtf/dataset';
-import { FilterSum, NO_MEASURED_ITD, type Bank, type Design } from '../bank';
+import { addressOf, NO_MEASURED_ITD, type Bank, type Design } from '../bank';
 import { directMagnitudes, directResponse, typicalArrivalSamples } from '../direct-sound';
 import { FilterVoice } from '../voice';
 
@@ -68,6 +69,9 @@ const REMAINING = Array.from({ length: MAX_FADE_BLOCKS + 1 }, (_, blocks) =>
   Float64Array.from({ length: blocks + 1 }, (_, elapsed) => 1 - raisedCosine(elapsed / blocks)),
 );
 
+/** Where the difference of a new fade is gathered. */
+const DIFFERENCE = permanent.floats(SUM_FLOATS).address;
+
 /** The difference that a change of phase made, on its way out. */
 class Fade {
   remaining = REMAINING[1];
@@ -81,9 +85,6 @@ class Fade {
  * fades that overlap simply add, so a second change during a fade needs no special case.
  */
 export class TruncateVoice extends FilterVoice {
-  private readonly sum: FilterSum;
-  /** Where the difference of a new fade is worked out. */
-  private readonly scratch: number;
   /** The first `fading` are under way, oldest first. */
   private readonly fades: Fade[];
   private fading = 0;
@@ -95,10 +96,10 @@ export class TruncateVoice extends FilterVoice {
     private readonly settings: TruncateSettings,
   ) {
     super(bank, bank.partitions);
-    const filter = (): number => this.arena.floats(this.convolver.filterFloats).address;
-    this.sum = new FilterSum(bank, 6);
-    this.scratch = filter();
-    this.fades = Array.from({ length: MAX_FADES }, () => new Fade(filter()));
+    this.fades = Array.from(
+      { length: MAX_FADES },
+      () => new Fade(this.arena.floats(this.convolver.filterFloats).address),
+    );
   }
 
   render(left: number, right: number, direction: Float64Array, moved: boolean, fresh: boolean): void {
@@ -110,16 +111,15 @@ export class TruncateVoice extends FilterVoice {
     cell.locate(direction);
     const nearest = this.nearestCorner(direction);
     const switched = toggled || cell.corner(nearest) !== this.phasePair;
+    this.interpolated = settings.interpolate;
     if (fresh) this.fading = 0;
     if (fresh || (switched && !settings.crossfade)) convolver.skipBlend();
-    else if (switched) this.startFade(nearest, toggled);
+    else if (switched) this.startFade(nearest, toggled ? -1 : this.phasePair);
     this.phasePair = cell.corner(nearest);
-    this.interpolated = settings.interpolate;
 
-    const filter = convolver.nextFilter();
-    this.gather(nearest, 1);
-    this.sum.writeTo(filter);
-    if (this.fading > 0) this.addFades(filter);
+    const sum = convolver.nextFilter();
+    this.gather(sum, nearest, 1);
+    if (this.fading > 0) this.addFades(sum);
   }
 
   private nearestCorner(direction: Float64Array): number {
@@ -138,54 +138,62 @@ export class TruncateVoice extends FilterVoice {
   }
 
   /** Adds, or subtracts, the filter that has the interpolated magnitudes and one corner's phase. */
-  private gather(phaseCorner: number, sign: number): void {
-    const { sum, cell } = this;
+  private gather(sum: number, phaseCorner: number, sign: number): void {
+    const { bank, cell } = this;
+    const { slots } = bank;
+    const { weights } = cell;
     const first = 9 * cell.triangle + 3 * phaseCorner;
-    for (let corner = 0; corner < 3; corner++) {
-      const filter = this.bank.slots[first + (this.settings.interpolate ? corner : phaseCorner)];
-      sum.weights[sum.term(filter)] += sign * cell.weights[corner];
-    }
+    if (!this.interpolated) return addTerm(sum, addressOf(bank, slots[first + phaseCorner]), sign);
+    addTerms(
+      sum,
+      addressOf(bank, slots[first]),
+      sign * weights[0],
+      addressOf(bank, slots[first + 1]),
+      sign * weights[1],
+      addressOf(bank, slots[first + 2]),
+      sign * weights[2],
+    );
   }
 
-  private startFade(nearest: number, toggled: boolean): void {
-    const { fades, cell, sum, scratch } = this;
-    const floats = this.convolver.filterFloats;
-    let oldCorner = toggled ? -1 : 2;
-    while (oldCorner >= 0 && cell.corner(oldCorner) !== this.phasePair) oldCorner--;
+  private startFade(nearest: number, oldPair: number): void {
+    const { fades, cell, convolver } = this;
+    if (this.fading === MAX_FADES) this.mergeOldestFades();
+    let oldCorner = 2;
+    while (oldCorner >= 0 && cell.corner(oldCorner) !== oldPair) oldCorner--;
     if (oldCorner >= 0) {
-      this.gather(oldCorner, 1);
-      this.gather(nearest, -1);
-      sum.writeTo(scratch);
+      this.gather(DIFFERENCE, oldCorner, 1);
     } else {
       // The source has left the old phase's triangles in one block, so the last filter, less its fades, stands in.
-      this.gather(nearest, -1);
-      sum.writeTo(scratch);
-      blend(scratch, floats, scratch, 1, this.convolver.filter, 1, scratch, 0);
+      addTerm(DIFFERENCE, convolver.wholeFilter(), 1);
       for (let index = 0; index < this.fading; index++) {
         const { difference, remaining, elapsed } = fades[index];
-        blend(scratch, floats, scratch, 1, difference, -remaining[elapsed], scratch, 0);
+        addTerm(DIFFERENCE, difference, -remaining[elapsed]);
       }
     }
-    if (this.fading === MAX_FADES) {
-      const oldest = fades[0];
-      const next = fades[1];
-      const share = oldest.remaining[oldest.elapsed] / next.remaining[next.elapsed];
-      blend(next.difference, floats, next.difference, 1, oldest.difference, share, scratch, 0);
-      this.endFade(0);
-    }
+    this.gather(DIFFERENCE, nearest, -1);
     const fade = fades[this.fading++];
     fade.remaining = REMAINING[this.settings.fade];
     fade.elapsed = 0;
-    copy(fade.difference, scratch, floats);
+    takeSum(fade.difference, convolver.filterFloats, DIFFERENCE);
   }
 
-  private addFades(filter: number): void {
+  private mergeOldestFades(): void {
+    const oldest = this.fades[0];
+    const next = this.fades[1];
+    // The last filter has both differences as terms, so it is written out before they change.
+    this.convolver.wholeFilter();
+    addTerm(DIFFERENCE, next.difference, 1);
+    addTerm(DIFFERENCE, oldest.difference, oldest.remaining[oldest.elapsed] / next.remaining[next.elapsed]);
+    takeSum(next.difference, this.convolver.filterFloats, DIFFERENCE);
+    this.endFade(0);
+  }
+
+  private addFades(sum: number): void {
     const { fades } = this;
     for (let index = this.fading - 1; index >= 0; index--) {
       const fade = fades[index];
       if (++fade.elapsed === fade.remaining.length - 1) this.endFade(index);
-      else
-        blend(filter, this.convolver.filterFloats, filter, 1, fade.difference, fade.remaining[fade.elapsed], filter, 0);
+      else addTerm(sum, fade.difference, fade.remaining[fade.elapsed]);
     }
   }
 

@@ -1,0 +1,171 @@
+// A filter kept as a weighted sum of others. The record holds a count, and then for each term the address of a filter,
+// its weight at the start of the block and its weight at the end.
+import { add, BLOCK_BYTES, mul, sub } from './simd';
+
+const TERM_BYTES: usize = 12;
+const MAX_TERMS: usize = 64;
+/** Scratch for four pairs of weights. Loaded from here they stay out of a loop, where V8 would work them out anew. */
+const WEIGHTS = memory.data(32);
+
+function firstTerm(sum: usize): usize {
+  return sum + 4;
+}
+
+function endOf(sum: usize): usize {
+  return firstTerm(sum) + load<usize>(sum) * TERM_BYTES;
+}
+
+function storeTerm(term: usize, filter: usize, from: f32, to: f32): void {
+  store<usize>(term, filter);
+  store<f32>(term, from, 4);
+  store<f32>(term, to, 8);
+}
+
+export function stepSum(sum: usize): void {
+  let count: usize = 0;
+  for (let term = firstTerm(sum), end = endOf(sum); term < end; term += TERM_BYTES) {
+    const weight = load<f32>(term, 8);
+    if (weight !== 0) storeTerm(firstTerm(sum) + count++ * TERM_BYTES, load<usize>(term), weight, 0);
+  }
+  store<usize>(sum, count);
+}
+
+export function addTerm(sum: usize, filter: usize, weight: f32): void {
+  if (weight === 0) return;
+  const end = endOf(sum);
+  for (let term = firstTerm(sum); term < end; term += TERM_BYTES) {
+    if (load<usize>(term) === filter) return store<f32>(term, load<f32>(term, 8) + weight, 8);
+  }
+  if (load<usize>(sum) === MAX_TERMS) unreachable();
+  storeTerm(end, filter, 0, weight);
+  store<usize>(sum, load<usize>(sum) + 1);
+}
+
+export function addTerms(sum: usize, a: usize, wa: f32, b: usize, wb: f32, c: usize, wc: f32): void {
+  addTerm(sum, a, wa);
+  addTerm(sum, b, wb);
+  addTerm(sum, c, wc);
+}
+
+export function takeSum(target: usize, floats: usize, sum: usize): void {
+  const end = endOf(sum);
+  for (let i: usize = 0; i < floats << 2; i += 64) {
+    let a = f32x4.splat(0),
+      b = a,
+      c = a,
+      d = a;
+    for (let term = firstTerm(sum); term < end; term += TERM_BYTES) {
+      const h = load<usize>(term) + i;
+      const weight = v128.load32_splat(term, 8);
+      a = add(a, mul(weight, v128.load(h, 0)));
+      b = add(b, mul(weight, v128.load(h, 16)));
+      c = add(c, mul(weight, v128.load(h, 32)));
+      d = add(d, mul(weight, v128.load(h, 48)));
+    }
+    v128.store(target + i, a, 0);
+    v128.store(target + i, b, 16);
+    v128.store(target + i, c, 32);
+    v128.store(target + i, d, 48);
+  }
+  store<usize>(sum, 0);
+}
+
+/** Adds the signal at `x` times one filter to the first total, and times another to the second. */
+function addProducts(totals: usize, x: usize, re0: v128, im0: v128, re1: v128, im1: v128): void {
+  const xr = v128.load(x),
+    xi = v128.load(x, 512);
+  v128.store(totals, add(v128.load(totals), sub(mul(xr, re0), mul(xi, im0))));
+  v128.store(totals, add(v128.load(totals, 512), add(mul(xr, im0), mul(xi, re0))), 512);
+  v128.store(totals, add(v128.load(totals, 2048), sub(mul(xr, re1), mul(xi, im1))), 2048);
+  v128.store(totals, add(v128.load(totals, 2560), add(mul(xr, im1), mul(xi, re1))), 2560);
+}
+
+/** Terms past the `end` name the first filter again, and have no weight. */
+function filterOf(term: usize, index: usize, end: usize): usize {
+  return load<usize>(term + index * TERM_BYTES < end ? term + index * TERM_BYTES : term);
+}
+
+function weighThree(wa: v128, a: v128, wb: v128, b: v128, wc: v128, c: v128): v128 {
+  return add(add(mul(wa, a), mul(wb, b)), mul(wc, c));
+}
+
+function weight(index: usize): v128 {
+  return v128.load32_splat(WEIGHTS + 4 * index);
+}
+
+/** One ear of three terms. Their weights stay in registers, and the blended filters are never stored. */
+function addThree(totals: usize, x: usize, a: usize, b: usize, c: usize): void {
+  const a0 = weight(0),
+    a1 = weight(1),
+    b0 = weight(2),
+    b1 = weight(3),
+    c0 = weight(4),
+    c1 = weight(5);
+  for (const end = x + BLOCK_BYTES; x < end; totals += 16, x += 16, a += 16, b += 16, c += 16) {
+    const ar = v128.load(a),
+      br = v128.load(b),
+      cr = v128.load(c);
+    const re0 = weighThree(a0, ar, b0, br, c0, cr),
+      re1 = weighThree(a1, ar, b1, br, c1, cr);
+    const ai = v128.load(a, 512),
+      bi = v128.load(b, 512),
+      ci = v128.load(c, 512);
+    addProducts(totals, x, re0, weighThree(a0, ai, b0, bi, c0, ci), re1, weighThree(a1, ai, b1, bi, c1, ci));
+  }
+}
+
+/** The same for four, as when a source crosses into another cell or a fade is under way. */
+function addFour(totals: usize, x: usize, a: usize, b: usize, c: usize, d: usize): void {
+  const a0 = weight(0),
+    a1 = weight(1),
+    b0 = weight(2),
+    b1 = weight(3),
+    c0 = weight(4),
+    c1 = weight(5);
+  for (const end = x + BLOCK_BYTES; x < end; totals += 16, x += 16, a += 16, b += 16, c += 16, d += 16) {
+    const d0 = weight(6),
+      d1 = weight(7);
+    const ar = v128.load(a),
+      br = v128.load(b),
+      cr = v128.load(c),
+      dr = v128.load(d);
+    const re0 = add(weighThree(a0, ar, b0, br, c0, cr), mul(d0, dr)),
+      re1 = add(weighThree(a1, ar, b1, br, c1, cr), mul(d1, dr));
+    const ai = v128.load(a, 512),
+      bi = v128.load(b, 512),
+      ci = v128.load(c, 512),
+      di = v128.load(d, 512);
+    const im0 = add(weighThree(a0, ai, b0, bi, c0, ci), mul(d0, di)),
+      im1 = add(weighThree(a1, ai, b1, bi, c1, ci), mul(d1, di));
+    addProducts(totals, x, re0, im0, re1, im1);
+  }
+}
+
+export function multiplyAddSum(
+  totals: usize,
+  left: usize,
+  right: usize,
+  sum: usize,
+  offset: usize,
+  from: f32,
+  to: f32,
+): void {
+  const end = endOf(sum);
+  for (let term = firstTerm(sum); term < end;) {
+    const count: usize = end - term === 4 * TERM_BYTES || end - term > 6 * TERM_BYTES ? 4 : 3;
+    for (let index: usize = 0, each = term; index < count; index++, each += TERM_BYTES) {
+      store<f32>(WEIGHTS + 8 * index, each < end ? from * load<f32>(each, 4) : 0);
+      store<f32>(WEIGHTS + 8 * index, each < end ? to * load<f32>(each, 8) : 0, 4);
+    }
+    const a = filterOf(term, 0, end) + offset,
+      b = filterOf(term, 1, end) + offset,
+      c = filterOf(term, 2, end) + offset,
+      d = filterOf(term, 3, end) + offset;
+    for (let ear: usize = 0; ear < 2048; ear += 1024) {
+      const x = ear === 0 ? left : right;
+      if (count === 4) addFour(totals + ear, x, a + ear, b + ear, c + ear, d + ear);
+      else addThree(totals + ear, x, a + ear, b + ear, c + ear);
+    }
+    term += count * TERM_BYTES;
+  }
+}

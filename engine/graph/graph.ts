@@ -100,7 +100,7 @@ export class Graph implements Context {
   /** Renders one block into `playback`. */
   render(): void {
     this.playback.begin();
-    this.running.render();
+    this.running.render(this.block);
     this.playback.end();
     this.block++;
     if (this.block % POLL_BLOCKS === 0) this.running.poll();

@@ -6,15 +6,15 @@ export function sourcesOf(unit: Unit): Unit[] {
 }
 
 /**
- * Each unit after those that feed it, and as soon after as can be.
+ * Each unit after those that feed it, and as soon after as can be. `backwards` takes a unit's inputs last first.
  * A wire that is fading out can close a cycle; it then runs a block late.
  */
-export function renderOrder(units: readonly Unit[]): Unit[] {
+export function renderOrder(units: readonly Unit[], backwards = false): Unit[] {
   const waiting = new Set(units);
   const order: Unit[] = [];
   const visit = (unit: Unit): void => {
     if (!waiting.delete(unit)) return;
-    sourcesOf(unit).forEach(visit);
+    (backwards ? sourcesOf(unit).reverse() : sourcesOf(unit)).forEach(visit);
     order.push(unit);
   };
   const feeding = new Set(units.flatMap(sourcesOf));

@@ -1,5 +1,6 @@
 import type { Fader } from '../dsp/fader';
 import { AudioWire } from './mixer';
+import { renderOrder } from './order';
 import type { Unit } from './unit';
 
 type Step = Unit | AudioWire;
@@ -13,20 +14,26 @@ function stepsOf(order: readonly Unit[]): Step[] {
 
 /** What a block does with the units that are running, worked out ahead. */
 export class Schedule {
-  private readonly steps: Step[];
+  /**
+   * Blocks take turns to go through each unit's inputs forwards and backwards. When the sources outgrow the processor's
+   * cache, a block so begins with those that the last one left in it.
+   */
+  private readonly turns: Step[][];
   /** The faders of the wires that were fading when the schedule was made. */
   private readonly fading: Fader[];
 
+  /** @param units In an order that they can render in. */
   constructor(
     readonly units: readonly Unit[],
     private readonly onBroken: (unit: Unit, error: unknown) => void,
   ) {
-    this.steps = stepsOf(units);
+    this.turns = [units, renderOrder(units, true)].map(stepsOf);
     this.fading = units.flatMap(({ wires }) => wires.map(({ fader }) => fader).filter(({ settled }) => !settled));
   }
 
-  render(): void {
-    const { fading, steps } = this;
+  render(block: number): void {
+    const { fading } = this;
+    const steps = this.turns[block & 1];
     for (let index = 0; index < fading.length; index++) fading[index].advance();
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index];

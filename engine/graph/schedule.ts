@@ -27,7 +27,9 @@ export class Schedule {
     readonly units: readonly Unit[],
     private readonly onBroken: (unit: Unit, error: unknown) => void,
   ) {
-    this.turns = [units, renderOrder(units, true)].map(stepsOf);
+    // A cut wire may close a cycle, which must be broken at the same place in every block.
+    const backwards = !units.some(({ wires }) => wires.some(({ cut }) => cut));
+    this.turns = [units, backwards ? renderOrder(units, true) : units].map(stepsOf);
     this.fading = units.flatMap(({ wires }) => wires.map(({ fader }) => fader).filter(({ settled }) => !settled));
   }
 

@@ -12,7 +12,7 @@ const peers = require('./peers');
 const { check, median } = require('./report');
 
 const SOURCES = 32;
-const ROUNDS = 7;
+const ROUNDS = 15;
 const FASTEST = 'truncate';
 const ALLOCATION_BLOCKS = 8000;
 /** One turn of the orbit. */
@@ -40,7 +40,10 @@ async function ours(method, count, options) {
   return Object.assign(run, { rig, count });
 }
 
-/** Median µs per source and block: a long render less a short one. The contenders take turns, round by round. */
+/**
+ * Median µs per source and block: a long render less a short one. The contenders take turns, round by round, and each
+ * renders as many blocks of one source, so that a busy spell of the machine is as likely to fall on any of them.
+ */
 function costs(contenders) {
   const timeMs = (run, blocks) => {
     const startMs = performance.now();
@@ -50,8 +53,10 @@ function costs(contenders) {
   const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
   for (let round = 0; round < ROUNDS; round++) {
     for (const [name, run] of Object.entries(contenders)) {
-      const extraMs = timeMs(run, 3 * SHORT_BLOCKS) - timeMs(run, SHORT_BLOCKS);
-      samples[name].push((1000 * extraMs) / (2 * SHORT_BLOCKS) / (run.count ?? SOURCES));
+      const count = run.count ?? SOURCES;
+      const blocks = Math.round((SHORT_BLOCKS * SOURCES) / count);
+      const extraMs = timeMs(run, 3 * blocks) - timeMs(run, blocks);
+      samples[name].push((1000 * extraMs) / (2 * blocks) / count);
     }
   }
   return Object.fromEntries(Object.entries(samples).map(([name, values]) => [name, median(values)]));

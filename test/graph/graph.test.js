@@ -121,6 +121,33 @@ describe('the graph', () => {
     const error = left.map((sample, n) => parts.reduce((rest, part) => rest - part.left[n], sample));
     assert.ok(S.db(S.peak(error) / S.peak(left)) < -110);
   });
+
+  it('gives each of several outputs the whole of a source that they share', async () => {
+    for (const method of METHODS) {
+      const other = { hiss: { feed: S.noise(1) }, beside: { type: method, azimuth: 70, from: ['hiss'] } };
+      const patch = { first: { type: 'output', from: ['beside', 'head'] }, ...other, ...orbiting(method) };
+      const alone = await render(orbiting(method), 0.2);
+      assert.ok(S.peak(alone.left) > 0.01);
+      assert.deepEqual(await render(patch, 0.2), alone);
+    }
+  });
+
+  it('renders in one order while a fading wire closes a cycle', async () => {
+    const patch = (a, b) => ({
+      tone,
+      a: { type: 'truncate', from: a },
+      b: { type: 'truncate', from: b },
+      out: { type: 'output', from: ['a', 'b'] },
+    });
+    const rig = new Rig(patch(['tone'], ['a']));
+    await rig.render(0.1);
+    rig.deploy(patch(['b'], ['tone']));
+    const rendered = [];
+    for (const id of ['a', 'b']) rig.graph.unit(id).render = () => rendered.push(id);
+    for (let block = 0; block < 4; block++) rig.graph.render();
+    assert.match(rendered.join(''), /^(abababab|babababa)$/);
+    await rig.close();
+  });
 });
 
 describe('random graphs, edits and messages', () => {

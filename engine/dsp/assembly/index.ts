@@ -1,4 +1,4 @@
-// The hot loops, in AssemblyScript. They hold no state and allocate nothing: every argument of type usize is a byte
+// The hot loops, in AssemblyScript. They keep nothing between calls and allocate nothing: every argument of type usize is a byte
 // address in the heap. `../kernels.ts` documents each one.
 export * from './block';
 export * from './delay';

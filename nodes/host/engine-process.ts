@@ -60,8 +60,9 @@ export class EngineProcess implements EngineLink {
       // A small young generation keeps both memory and each collection small. A parallel collection would make the
       // render thread wait for threads of lower priority, and the memory reducer would stop it for 15 ms to tidy up.
       execArgv: ['--max-semi-space-size=4', '--single-threaded-gc', '--no-memory-reducer'],
-      // Otherwise glibc keeps for good most of what loading has freed.
-      env: { MALLOC_ARENA_MAX: '2', MALLOC_MMAP_THRESHOLD_: '131072', ...process.env },
+      // Otherwise glibc keeps for good most of what loading has freed. Its arenas are left unlimited: in a shared one,
+      // the render thread would wait for a loading thread's lock.
+      env: { MALLOC_MMAP_THRESHOLD_: '131072', ...process.env },
       // Drivers chatter on standard error, so it is shown only when it may explain a crash.
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });

@@ -149,6 +149,9 @@ async function furthest(pulse, settings, flowFor) {
   let held = NaN;
   let failures = 0;
   for (const setting of settings) {
+    // A server of its own, since PulseAudio has been seen to die between one trial and the next.
+    await pulse.stop();
+    await pulse.start();
     const dropouts = await playing(pulse, flowFor(setting), () => dropoutsIn(pulse, TRIAL_S));
     check(`  dropouts at ${setting}`, dropouts, '');
     if (dropouts === 0) [held, failures] = [setting, 0];

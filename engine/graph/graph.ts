@@ -179,6 +179,7 @@ export class Graph implements Context {
   }
 
   private retire(unit: Unit): void {
+    unit.retired = true;
     this.setWires(unit, []);
     this.retiring.push({ unit, untilBlock: this.block + RETIRE_BLOCKS });
     this.planSweep();

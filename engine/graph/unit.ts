@@ -53,6 +53,8 @@ export abstract class Unit<V extends object = object> {
   begun = false;
   /** Set when the unit has thrown. It then renders no more. */
   broken = false;
+  /** Set when a deploy has removed it. It renders on while it fades, but its id may be another unit's by then. */
+  retired = false;
   loads = 0;
   protected disposed = false;
   /** Released when the unit is. */
@@ -116,7 +118,7 @@ export abstract class Unit<V extends object = object> {
     if (fill === this.shownFill && text === this.shownText) return;
     this.shownFill = fill;
     this.shownText = text;
-    if (!this.disposed) this.context.report({ kind: 'status', id: this.id, status: { fill, text } });
+    if (!this.disposed && !this.retired) this.context.report({ kind: 'status', id: this.id, status: { fill, text } });
   }
 
   /** Gives the node a red status and an error that a Catch node receives. */

@@ -122,6 +122,21 @@ describe('the graph', () => {
     assert.ok(S.db(S.peak(error) / S.peak(left)) < -110);
   });
 
+  it('leaves the status to a new unit while the one that it replaced fades out', async () => {
+    const patch = (type, from) => ({ tone, head: { type, from: ['tone'] }, out: { type: 'output', from } });
+    const rig = new Rig(patch('minphase', ['head', 'tone']));
+    await rig.render(0.1);
+    // The sweep after this cut wire comes while the replaced unit still renders, and takes its wires too.
+    rig.deploy(patch('minphase', ['head']));
+    await rig.render(0.02);
+    rig.deploy(patch('delay', ['head']));
+    const status = rig.status('head');
+    await rig.render(0.3);
+    assert.match(status.text, /[µm]s/);
+    assert.deepEqual(rig.status('head'), status);
+    await rig.close();
+  });
+
   it('gives each of several outputs the whole of a source that they share', async () => {
     for (const method of METHODS) {
       const other = { hiss: { feed: S.noise(1) }, beside: { type: method, azimuth: 70, from: ['hiss'] } };

@@ -82,7 +82,10 @@ export class Convolver {
     return this.sum;
   }
 
-  /** The latest filter, written out. A filter that never changes can be put here. Not after this block's `nextFilter`. */
+  /**
+   * The latest filter, written out. A filter that never changes can be put here.
+   * Not between a `nextFilter` that blends and its `addTo`, since it forgets the filter to blend from.
+   */
   wholeFilter(): number {
     if (!this.written) takeSum(this.own, this.filterFloats, this.sum);
     this.written = true;

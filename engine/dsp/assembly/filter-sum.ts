@@ -114,7 +114,10 @@ function addThree(totals: usize, x: usize, a: usize, b: usize, c: usize): void {
   }
 }
 
-/** The same for four, as when a source crosses into another cell or a fade is under way. */
+/**
+ * The same for four, as when a source crosses into another cell or a fade is under way. It has a loop of its own
+ * because one loop with a flag keeps the branch, and spills registers in both cases.
+ */
 function addFour(totals: usize, x: usize, a: usize, b: usize, c: usize, d: usize): void {
   const a0 = weight(0),
     a1 = weight(1),

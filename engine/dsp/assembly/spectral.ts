@@ -1,9 +1,9 @@
 import { add, BLOCK_BYTES, mul, sub } from './simd';
 
-export function multiplyAdd(sum: usize, left: usize, right: usize, filter: usize, gain: f32): void {
+export function multiplyAdd(total: usize, left: usize, right: usize, filter: usize, gain: f32): void {
   const g = f32x4.splat(gain);
   for (let i: usize = 0; i < BLOCK_BYTES; i += 16) {
-    const s = sum + i,
+    const s = total + i,
       h = filter + i;
     const lr = mul(g, v128.load(left + i)),
       li = mul(g, v128.load(left + i, 512));

@@ -30,7 +30,7 @@ export interface FileOptions {
   duration?: number;
 }
 
-const CHUNK_BLOCKS = 512;
+const CHUNK_BLOCKS = 2000;
 /** Slower than this, an orbit's period is out of range, and it would not move a degree in a day. */
 const MIN_ORBIT_DEG_PER_S = 4e-5;
 

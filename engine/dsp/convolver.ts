@@ -1,7 +1,7 @@
 import { BLOCK_FRAMES } from '../contract/protocol';
 import { PAIR_BYTES, PAIR_FLOATS, SPECTRUM_BYTES, SPECTRUM_FLOATS, TWIDDLES } from './block-transform';
 import { permanent, type Arena } from './heap';
-import { addTerm, copy, forward, multiplyAdd, multiplyAddSum, stepSum, SUM_FLOATS, takeSum } from './kernels';
+import { addTerm, copy, multiplyAdd, multiplyAddSum, slide, stepSum, SUM_FLOATS, takeSum } from './kernels';
 import type { SpectrumBus } from './spectrum-bus';
 
 // With one partition, a block's spectra are of no use once they have been added. They go here while there is room, so
@@ -55,20 +55,12 @@ export class Convolver {
     const { partitions } = this;
     this.leftSpectra = partitions === 1 && lentPairs < LENT_PAIRS ? LENT + lentPairs++ * PAIR_BYTES : this.ownSpectra;
     const secondRing = this.leftSpectra + partitions * SPECTRUM_BYTES;
-    if (left !== right && !this.stereo) {
-      this.stereo = true;
-      copy(secondRing, this.leftSpectra, partitions * SPECTRUM_FLOATS);
-      copy(this.lastRight, this.lastLeft, BLOCK_FRAMES);
-    }
+    if (left !== right && !this.stereo) this.partEars(secondRing);
     this.rightSpectra = this.stereo ? secondRing : this.leftSpectra;
     this.newest = (this.newest === 0 ? partitions : this.newest) - 1;
     const offset = this.newest * SPECTRUM_BYTES;
-    forward(this.leftSpectra + offset, this.lastLeft, left, TWIDDLES);
-    copy(this.lastLeft, left, BLOCK_FRAMES);
-    if (this.stereo) {
-      forward(this.rightSpectra + offset, this.lastRight, right, TWIDDLES);
-      copy(this.lastRight, right, BLOCK_FRAMES);
-    }
+    slide(this.leftSpectra + offset, this.lastLeft, left, TWIDDLES);
+    if (this.stereo) slide(this.rightSpectra + offset, this.lastRight, right, TWIDDLES);
     this.changing = false;
   }
 
@@ -115,5 +107,11 @@ export class Convolver {
     }
     if (steady) bus.hasSteady = true;
     else bus.hasChanging = true;
+  }
+
+  private partEars(secondRing: number): void {
+    this.stereo = true;
+    copy(secondRing, this.leftSpectra, this.partitions * SPECTRUM_FLOATS);
+    copy(this.lastRight, this.lastLeft, BLOCK_FRAMES);
   }
 }

@@ -14,6 +14,8 @@ interface Kernels {
   mixMatrix(target: number, source: number, size: number, fromMatrix: number, toMatrix: number): void;
   /** The largest magnitude; NaN if any sample is NaN. */
   peak(source: number): number;
+  /** Brings a multiple of 256 bytes into the processor's cache. The result only keeps the reads from being dropped. */
+  preload(source: number, bytes: number): number;
   /** The sum of products, over a multiple of 4 floats. */
   dot(a: number, b: number, floats: number): number;
   /** Convolves with taps stored last first. Reads `count − 1` samples before `source`. */
@@ -47,6 +49,8 @@ interface Kernels {
   onePoleBank(block: number, bank: number): void;
   /** The spectrum of two successive blocks. See `block-transform.ts`. */
   forward(spectrum: number, earlier: number, later: number, twiddles: number): void;
+  /** As `forward`, and leaves the `next` block in place of the `last`. */
+  slide(spectrum: number, last: number, next: number, twiddles: number): void;
   /** Turns a spectrum, in place, into its two blocks times 128. */
   inverse(spectrum: number, twiddles: number): void;
   /** Filters 16 successive blocks with a biquad each, then mixes them by a Hadamard matrix, in place. */
@@ -64,6 +68,7 @@ export const {
   mix,
   mixMatrix,
   peak,
+  preload,
   dot,
   fir,
   fractionalDelay,
@@ -77,6 +82,7 @@ export const {
   onePole,
   onePoleBank,
   forward,
+  slide,
   inverse,
   scatter,
 } = new WebAssembly.Instance(platform().kernels(), { env: { memory } }).exports as unknown as Kernels;

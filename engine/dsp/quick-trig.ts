@@ -13,7 +13,7 @@ export function writeCosineAndSine(values: Float64Array, at: number): void {
   const square = rest * rest;
   const cosine = 1 - square * (1 / 2 - square / 24);
   const sine = rest * (1 - square * (1 / 6 - square / 120));
-  const row = 2 * ((wholeDeg - 360 * Math.floor(wholeDeg / 360)) | 0);
+  const row = 2 * ((wholeDeg - 360 * Math.floor((wholeDeg + 0.5) * (1 / 360))) | 0);
   values[at + 1] = CIRCLE[row] * cosine - CIRCLE[row + 1] * sine;
   values[at + 2] = CIRCLE[row + 1] * cosine + CIRCLE[row] * sine;
 }

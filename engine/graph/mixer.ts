@@ -33,10 +33,18 @@ export class Mixer {
   /** The wires as they come: mono unless one of them is stereo. Once in every block, or the bus would pile up. */
   mix(): AudioSignal {
     const { lone } = this;
-    if (lone !== null && lone.fader.unity) {
-      const { audio } = lone.from;
-      return audio === null || audio.silent ? SILENCE : audio;
-    }
+    if (lone === null || !lone.fader.unity) return this.addAll();
+    const { audio } = lone.from;
+    return audio === null || audio.silent ? SILENCE : audio;
+  }
+
+  /** The wires in one channel: the mean of left and right. */
+  mono(): AudioSignal {
+    const signal = this.mix();
+    return signal.stereo ? this.meanOf(signal) : signal;
+  }
+
+  private addAll(): AudioSignal {
     const { sum, bus, sampled } = this;
     sum.silent = true;
     sum.stereo = false;
@@ -51,10 +59,7 @@ export class Mixer {
     return sum.silent ? SILENCE : sum;
   }
 
-  /** The wires in one channel: the mean of left and right. */
-  mono(): AudioSignal {
-    const signal = this.mix();
-    if (!signal.stereo) return signal;
+  private meanOf(signal: AudioSignal): AudioSignal {
     const { sum } = this;
     if (signal !== sum) copy(sum.left.address, signal.left.address, BLOCK_FRAMES);
     mix(sum.left.address, sum.left.address, -0.5, -0.5);

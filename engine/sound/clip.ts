@@ -1,7 +1,10 @@
 import type { Floats } from '../dsp/heap';
-import { clear, copy } from '../dsp/kernels';
+import { clear, copy, preload } from '../dsp/kernels';
 import { BLOCK_FRAMES } from '../contract/protocol';
 import { Feed, scratch } from './sound';
+
+/** Long sounds do not fit the processor's cache, and waiting for this much of one takes little longer than for a block. */
+const PRELOAD_FRAMES = 1024;
 
 /** Plays samples that lie in the heap. A block is read where it lies, unless it crosses their end. */
 export class ClipFeed extends Feed {
@@ -33,6 +36,7 @@ export class ClipFeed extends Feed {
       this.right = this.rightAddress + 4 * index;
       this.offsetBytes = 4 * index;
       this.index += BLOCK_FRAMES;
+      if (index % PRELOAD_FRAMES < BLOCK_FRAMES && index + PRELOAD_FRAMES < this.length) this.preload();
     } else {
       this.gather();
     }
@@ -53,6 +57,11 @@ export class ClipFeed extends Feed {
     this.frame -= frames;
     // No block starts here, so the next is gathered.
     if (frames > 0) this.index = this.length;
+  }
+
+  private preload(): void {
+    const { samples } = this;
+    for (let channel = 0; channel < samples.length; channel++) preload(this.addressOf(channel), 4 * PRELOAD_FRAMES);
   }
 
   private gather(): void {

@@ -58,5 +58,5 @@ export interface Bank extends Layout, Filters {
 }
 
 export function addressOf({ address, partitions }: Filters, index: number): number {
-  return address + index * partitions * PAIR_BYTES;
+  return (address + Math.imul(index, partitions * PAIR_BYTES)) | 0;
 }

@@ -48,8 +48,9 @@ export class Bearing {
     this.followed = signal;
     this.jumps = signal.jumps;
     this.placeInRoom();
-    this.lookFromHead();
-    this.turn(first || unheard);
+    this.distanceM = NaN;
+    if (this.pose === null && Number.isNaN(this.glide.value[2])) this.turn(this.roomM, first || unheard);
+    else this.turn(this.lookFromHead(), first || unheard);
   }
 
   get inRoom(): Place {
@@ -81,7 +82,7 @@ export class Bearing {
     roomM[2] = radius * angles[5];
   }
 
-  private lookFromHead(): void {
+  private lookFromHead(): Float64Array {
     const { roomM, pose } = this;
     const hasDistance = !Number.isNaN(this.glide.value[2]);
     if (pose === null) {
@@ -95,32 +96,43 @@ export class Bearing {
       const z = hasDistance ? roomM[2] - positionM[2] : roomM[2];
       for (let row = 0; row < 3; row++) wanted[row] = axes[3 * row] * x + axes[3 * row + 1] * y + axes[3 * row + 2] * z;
     }
-    this.distanceM = NaN;
-    if (!hasDistance) return;
+    if (!hasDistance) return wanted;
     const level = wanted[0] * wanted[0] + wanted[1] * wanted[1];
     this.distanceM = Math.sqrt(level + wanted[2] * wanted[2]);
     const depth = 1 - this.distanceM / HEAD_ZONE_M;
     if (depth > 0) wanted[2] += HEAD_ZONE_M * depth * depth;
     const length = Math.sqrt(level + wanted[2] * wanted[2]);
     for (let axis = 0; axis < 3; axis++) wanted[axis] /= length;
+    return wanted;
   }
 
-  private turn(atOnce: boolean): void {
+  private turn(target: Float64Array, atOnce: boolean): void {
     const { direction } = this;
-    const cosine = direction[0] * wanted[0] + direction[1] * wanted[1] + direction[2] * wanted[2];
-    this.moved = direction[0] !== wanted[0] || direction[1] !== wanted[1] || direction[2] !== wanted[2];
-    if (Number.isNaN(cosine)) {
-      this.moved = false;
-    } else if (atOnce || cosine >= COS_MAX_TURN) {
-      this.leapt ||= cosine < COS_MAX_TURN;
-      for (let axis = 0; axis < 3; axis++) direction[axis] = wanted[axis];
-    } else {
-      // Along the great circle. Opposite directions have no one great circle, so the target is nudged off the line.
-      if (cosine < -0.9999) wanted[Math.abs(direction[0]) < 0.7 ? 0 : 1] += 0.1;
-      const along = direction[0] * wanted[0] + direction[1] * wanted[1] + direction[2] * wanted[2];
-      for (let axis = 0; axis < 3; axis++) wanted[axis] -= along * direction[axis];
-      const across = SIN_MAX_TURN / Math.sqrt(wanted[0] * wanted[0] + wanted[1] * wanted[1] + wanted[2] * wanted[2]);
-      for (let axis = 0; axis < 3; axis++) direction[axis] = COS_MAX_TURN * direction[axis] + across * wanted[axis];
+    const x = target[0];
+    const y = target[1];
+    const z = target[2];
+    const cosine = direction[0] * x + direction[1] * y + direction[2] * z;
+    this.moved = !Number.isNaN(cosine) && (direction[0] !== x || direction[1] !== y || direction[2] !== z);
+    if (!this.moved) return;
+    if (cosine < COS_MAX_TURN) {
+      if (!atOnce) return this.turnPartWay(target);
+      this.leapt = true;
     }
+    direction[0] = x;
+    direction[1] = y;
+    direction[2] = z;
+  }
+
+  /** Along the great circle. Opposite directions have no one great circle, so the target is nudged off the line. */
+  private turnPartWay(target: Float64Array): void {
+    const { direction } = this;
+    for (let axis = 0; axis < 3; axis++) wanted[axis] = target[axis];
+    if (direction[0] * wanted[0] + direction[1] * wanted[1] + direction[2] * wanted[2] < -0.9999) {
+      wanted[Math.abs(direction[0]) < 0.7 ? 0 : 1] += 0.1;
+    }
+    const along = direction[0] * wanted[0] + direction[1] * wanted[1] + direction[2] * wanted[2];
+    for (let axis = 0; axis < 3; axis++) wanted[axis] -= along * direction[axis];
+    const across = SIN_MAX_TURN / Math.sqrt(wanted[0] * wanted[0] + wanted[1] * wanted[1] + wanted[2] * wanted[2]);
+    for (let axis = 0; axis < 3; axis++) direction[axis] = COS_MAX_TURN * direction[axis] + across * wanted[axis];
   }
 }

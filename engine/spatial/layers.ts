@@ -53,9 +53,18 @@ export class Layers {
     this.sweep();
   }
 
+  render(left: number, right: number, bearing: Bearing, fresh: boolean): void {
+    if (this.lone === null) this.renderAll(left, right, bearing, fresh);
+    else this.lone.render(left, right, bearing.direction, bearing.moved, fresh || bearing.leapt);
+  }
+
+  addTo(bus: SpectrumBus): void {
+    if (this.lone === null) this.addAllTo(bus);
+    else this.lone.addTo(bus);
+  }
+
   /** A room's tail may still be ringing when its source leaps, so that alone blends to the new place. */
-  render(left: number, right: number, { direction, moved, leapt }: Bearing, fresh: boolean): void {
-    if (this.lone !== null) return this.lone.render(left, right, direction, moved, fresh || leapt);
+  private renderAll(left: number, right: number, { direction, moved, leapt }: Bearing, fresh: boolean): void {
     if (this.warmBlocks >= 0 && this.warmBlocks-- === 0) this.fade(CHANGE_BLOCKS);
     for (let index = 0; index < this.layers.length; index++) {
       const layer = this.layers[index];
@@ -66,8 +75,7 @@ export class Layers {
     }
   }
 
-  addTo(bus: SpectrumBus): void {
-    if (this.lone !== null) return this.lone.addTo(bus);
+  private addAllTo(bus: SpectrumBus): void {
     const { gainFrom, gainTo } = bus;
     for (let index = 0; index < this.layers.length; index++) {
       const { voice, tail, fader } = this.layers[index];

@@ -16,6 +16,7 @@ export function clear(target: usize, floats: usize): void {
 }
 
 export function scale(target: usize, source: usize, from: f32, to: f32): void {
+  if (from === 1 && to === 1) return copy(target, source, BLOCK_BYTES >> 2);
   let gain = rampStart(from, to);
   const step = rampStep(from, to);
   for (let i: usize = 0; i < BLOCK_BYTES; i += 16) {
@@ -40,6 +41,14 @@ export function peak(source: usize): f32 {
   for (let i: usize = 0; i < BLOCK_BYTES; i += 16) top = i32x4.max_s(top, v128.and(v128.load(source + i), mask));
   top = i32x4.max_s(top, v128.shuffle<i32>(top, top, 2, 3, 0, 1));
   return reinterpret<f32>(max(i32x4.extract_lane(top, 0), i32x4.extract_lane(top, 1)));
+}
+
+export function preload(source: usize, bytes: usize): i32 {
+  let any = 0;
+  for (const end = source + bytes; source < end; source += 256) {
+    any |= load<i32>(source) | load<i32>(source, 64) | load<i32>(source, 128) | load<i32>(source, 192);
+  }
+  return any;
 }
 
 export function dot(a: usize, b: usize, floats: usize): f32 {

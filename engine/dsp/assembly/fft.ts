@@ -169,8 +169,7 @@ function transpose(p: usize): void {
   v128.store(p, highHalves(highLanes(a, b), highLanes(c, d)), 48);
 }
 
-export function forward(spectrum: usize, earlier: usize, later: usize, twiddles: usize): void {
-  for (let i: usize = 0; i < 128; i += 16) split(spectrum + i, earlier + i, later + i, 128, twiddles);
+function laterPasses(spectrum: usize, twiddles: usize): void {
   let w = twiddles + GROUP_BYTES;
   for (let p = spectrum; p < spectrum + 512; p += 128, w += GROUP_BYTES) {
     split(p, p, p + 512, 32, w);
@@ -179,6 +178,30 @@ export function forward(spectrum: usize, earlier: usize, later: usize, twiddles:
   for (let p = spectrum, pairs = w, last = w + 512; p < spectrum + 512; p += 64, pairs += 64, last += GROUP_BYTES) {
     finish(p, pairs, last);
   }
+}
+
+export function forward(spectrum: usize, earlier: usize, later: usize, twiddles: usize): void {
+  for (let i: usize = 0; i < 128; i += 16) split(spectrum + i, earlier + i, later + i, 128, twiddles);
+  laterPasses(spectrum, twiddles);
+}
+
+export function slide(spectrum: usize, last: usize, next: usize, twiddles: usize): void {
+  for (let i: usize = 0; i < 128; i += 16) {
+    const ar = v128.load(last + i),
+      br = v128.load(last + i, 128),
+      cr = v128.load(last + i, 256),
+      dr = v128.load(last + i, 384);
+    const ai = v128.load(next + i),
+      bi = v128.load(next + i, 128),
+      ci = v128.load(next + i, 256),
+      di = v128.load(next + i, 384);
+    v128.store(last + i, ai);
+    v128.store(last + i, bi, 128);
+    v128.store(last + i, ci, 256);
+    v128.store(last + i, di, 384);
+    butterfly(spectrum + i, 128, twiddles, ar, ai, br, bi, cr, ci, dr, di);
+  }
+  laterPasses(spectrum, twiddles);
 }
 
 export function inverse(spectrum: usize, twiddles: usize): void {

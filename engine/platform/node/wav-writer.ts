@@ -1,4 +1,4 @@
-// Streams stereo 32-bit float WAV to a file. The header is rewritten after every chunk, so the file is playable
+// Streams stereo 32-bit float WAV to a file. The header is rewritten after every write, so the file is playable
 // whenever it is cut off. Past 4 GiB it becomes RF64 (EBU Tech 3306), for which the first JUNK chunk keeps room.
 import { open, type FileHandle } from 'node:fs/promises';
 
@@ -37,6 +37,15 @@ function header(frames: number, rateHz: number): Buffer {
   return bytes;
 }
 
+/** What is left of some chunks after their first `bytes`. */
+function after(chunks: Float32Array[], bytes: number): Uint8Array[] {
+  return chunks.flatMap(({ buffer, byteLength }) => {
+    const skipped = Math.min(bytes, byteLength);
+    bytes -= skipped;
+    return skipped < byteLength ? new Uint8Array(buffer, skipped, byteLength - skipped) : [];
+  });
+}
+
 export class WavWriter {
   /** The first thing that went wrong. Nothing is written after it, and what came before stays playable. */
   error: Error | null = null;
@@ -56,7 +65,7 @@ export class WavWriter {
     /** Rejects to refuse so many more bytes. */
     private readonly admit?: (bytes: number) => Promise<void>,
   ) {
-    this.enqueue(new Float32Array(0));
+    this.enqueue([]);
   }
 
   /** `flags` as for `fs.open`: 'w' replaces a file, 'wx' refuses to. */
@@ -87,7 +96,7 @@ export class WavWriter {
 
   /** Starts writing the chunks that are full. */
   flush(): void {
-    for (let chunk = this.full.shift(); chunk; chunk = this.full.shift()) this.enqueue(chunk);
+    if (this.full.length > 0) this.enqueue(this.full.splice(0));
   }
 
   /** Resolves when the chunks that are full are in the file. Rejects with `error`. */
@@ -107,25 +116,28 @@ export class WavWriter {
     }
   }
 
-  private enqueue(samples: Float32Array): void {
-    this.backlogFrames += samples.length / 2;
+  /** Chunks go to the file together, since waking the thread that writes costs more than copying one. */
+  private enqueue(chunks: Float32Array[]): void {
+    const bytes = chunks.reduce((sum, chunk) => sum + chunk.byteLength, 0);
+    this.backlogFrames += bytes / FRAME_BYTES;
     this.writing = this.writing
-      .then(() => (this.error ? undefined : this.write(samples)))
+      .then(() => (this.error ? undefined : this.write(chunks, bytes)))
       .catch((error: Error) => void (this.error ??= error))
       .then(() => {
-        this.backlogFrames -= samples.length / 2;
-        if (samples.length === 2 * CHUNK_FRAMES && this.spare.length < MAX_SPARE_CHUNKS) this.spare.push(samples);
+        this.backlogFrames -= bytes / FRAME_BYTES;
+        for (const chunk of chunks) {
+          if (chunk.length === 2 * CHUNK_FRAMES && this.spare.length < MAX_SPARE_CHUNKS) this.spare.push(chunk);
+        }
       });
   }
 
-  private async write(samples: Float32Array): Promise<void> {
+  private async write(chunks: Float32Array[], bytes: number): Promise<void> {
     const file = await this.file;
     try {
-      await this.admit?.(samples.byteLength);
+      await this.admit?.(bytes);
       // A disk that is nearly full takes part of a write, and refuses the next.
-      for (let done = 0; done < samples.byteLength;) {
-        const position = HEADER_BYTES + this.dataBytes;
-        const { bytesWritten } = await file.write(samples, done, samples.byteLength - done, position);
+      for (let done = 0; done < bytes;) {
+        const { bytesWritten } = await file.writev(after(chunks, done), HEADER_BYTES + this.dataBytes);
         done += bytesWritten;
         this.dataBytes += bytesWritten;
       }

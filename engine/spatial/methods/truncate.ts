@@ -124,17 +124,17 @@ export class TruncateVoice extends FilterVoice {
 
   private nearestCorner(direction: Float64Array): number {
     const { directions } = this.bank.dataset;
-    let nearest = 0;
-    let best = -2;
-    for (let corner = 0; corner < 3; corner++) {
-      const at = 3 * this.cell.corner(corner);
-      const cosine =
-        directions[at] * direction[0] + directions[at + 1] * direction[1] + directions[at + 2] * direction[2];
-      if (cosine <= best) continue;
-      best = cosine;
-      nearest = corner;
-    }
-    return nearest;
+    const { cell } = this;
+    const x = direction[0];
+    const y = direction[1];
+    const z = direction[2];
+    const i = 3 * cell.corner(0);
+    const j = 3 * cell.corner(1);
+    const k = 3 * cell.corner(2);
+    const a = directions[i] * x + directions[i + 1] * y + directions[i + 2] * z;
+    const b = directions[j] * x + directions[j + 1] * y + directions[j + 2] * z;
+    const c = directions[k] * x + directions[k + 1] * y + directions[k + 2] * z;
+    return a >= b && a >= c ? 0 : b >= c ? 1 : 2;
   }
 
   /** Adds, or subtracts, the filter that has the interpolated magnitudes and one corner's phase. */

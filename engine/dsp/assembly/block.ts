@@ -16,7 +16,10 @@ export function clear(target: usize, floats: usize): void {
 }
 
 export function scale(target: usize, source: usize, from: f32, to: f32): void {
-  if (from === 1 && to === 1) return copy(target, source, BLOCK_BYTES >> 2);
+  if (from === 1 && to === 1) {
+    if (target !== source) copy(target, source, BLOCK_BYTES >> 2);
+    return;
+  }
   let gain = rampStart(from, to);
   const step = rampStep(from, to);
   for (let i: usize = 0; i < BLOCK_BYTES; i += 16) {

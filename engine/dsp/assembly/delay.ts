@@ -45,11 +45,13 @@ export function fir(target: usize, source: usize, reversedTaps: usize, count: us
   }
 }
 
-/** Two filters at once, which share their loads, blended from the first to the second. */
-function blendedFir(target: usize, source: usize, taps: usize): void {
+/**
+ * A filter whose taps move in a line over the block. `taps` holds a row each of where they start, how far they go, and
+ * how far in four samples. Taps that lie eight apart are taken together, since they share most of their loads.
+ */
+function movingFir(target: usize, source: usize, taps: usize): void {
   let share = rampStart(0, 1);
-  const step = rampStep(0, 1);
-  for (let i: usize = 0; i < BLOCK_BYTES; i += 64) {
+  for (let i: usize = 0; i < BLOCK_BYTES; i += 128, share = add(share, f32x4.splat(128 / <f32>BLOCK_BYTES))) {
     let a = f32x4.splat(0),
       b = a,
       c = a,
@@ -59,30 +61,46 @@ function blendedFir(target: usize, source: usize, taps: usize): void {
       g = a,
       h = a;
     let x = source + i - ((TAPS - 1) << 2);
-    for (let tap = taps; tap < taps + ROW_BYTES; tap += 4, x += 4) {
-      const from = v128.load32_splat(tap),
-        to = v128.load32_splat(tap, 64);
-      const x0 = v128.load(x, 0);
-      a = addProduct(a, from, x0);
-      e = addProduct(e, to, x0);
-      const x1 = v128.load(x, 16);
-      b = addProduct(b, from, x1);
-      f = addProduct(f, to, x1);
-      const x2 = v128.load(x, 32);
-      c = addProduct(c, from, x2);
-      g = addProduct(g, to, x2);
-      const x3 = v128.load(x, 48);
-      d = addProduct(d, from, x3);
-      h = addProduct(h, to, x3);
+    for (let tap = taps; tap < taps + ROW_BYTES / 2; tap += 4, x += 4) {
+      let early = addProduct(v128.load32_splat(tap), share, v128.load32_splat(tap, 64));
+      let late = addProduct(v128.load32_splat(tap, 32), share, v128.load32_splat(tap, 96));
+      const earlyStep = v128.load32_splat(tap, 128),
+        lateStep = v128.load32_splat(tap, 160);
+      let samples = v128.load(x, 0);
+      a = addProduct(a, early, samples);
+      samples = v128.load(x, 16);
+      b = addProduct(b, (early = add(early, earlyStep)), samples);
+      samples = v128.load(x, 32);
+      c = addProduct(c, (early = add(early, earlyStep)), samples);
+      a = addProduct(a, late, samples);
+      samples = v128.load(x, 48);
+      d = addProduct(d, (early = add(early, earlyStep)), samples);
+      b = addProduct(b, (late = add(late, lateStep)), samples);
+      samples = v128.load(x, 64);
+      e = addProduct(e, (early = add(early, earlyStep)), samples);
+      c = addProduct(c, (late = add(late, lateStep)), samples);
+      samples = v128.load(x, 80);
+      f = addProduct(f, (early = add(early, earlyStep)), samples);
+      d = addProduct(d, (late = add(late, lateStep)), samples);
+      samples = v128.load(x, 96);
+      g = addProduct(g, (early = add(early, earlyStep)), samples);
+      e = addProduct(e, (late = add(late, lateStep)), samples);
+      samples = v128.load(x, 112);
+      h = addProduct(h, (early = add(early, earlyStep)), samples);
+      f = addProduct(f, (late = add(late, lateStep)), samples);
+      samples = v128.load(x, 128);
+      g = addProduct(g, (late = add(late, lateStep)), samples);
+      samples = v128.load(x, 144);
+      h = addProduct(h, (late = add(late, lateStep)), samples);
     }
-    v128.store(target + i, towards(a, e, share), 0);
-    share = add(share, step);
-    v128.store(target + i, towards(b, f, share), 16);
-    share = add(share, step);
-    v128.store(target + i, towards(c, g, share), 32);
-    share = add(share, step);
-    v128.store(target + i, towards(d, h, share), 48);
-    share = add(share, step);
+    v128.store(target + i, a, 0);
+    v128.store(target + i, b, 16);
+    v128.store(target + i, c, 32);
+    v128.store(target + i, d, 48);
+    v128.store(target + i, e, 64);
+    v128.store(target + i, f, 80);
+    v128.store(target + i, g, 96);
+    v128.store(target + i, h, 112);
   }
 }
 
@@ -103,7 +121,12 @@ export function fractionalDelay(target: usize, source: usize, from: f64, to: f64
     writeTaps(scratch, from - whole, table);
     if (to === from) return fir(target, newest, scratch, TAPS);
     writeTaps(scratch + ROW_BYTES, to - whole, table);
-    return blendedFir(target, newest, scratch);
+    for (let tap = scratch; tap < scratch + ROW_BYTES; tap += 16) {
+      const change = sub(v128.load(tap, 64), v128.load(tap));
+      v128.store(tap, change, 64);
+      v128.store(tap, mul(change, rampStep(0, 1)), 128);
+    }
+    return movingFir(target, newest, scratch);
   }
   // Delays count in 2^-32 samples here: the whole part, then 8 bits of table row, then the share of the next row.
   let delay = <i64>(from * 4294967296.0);

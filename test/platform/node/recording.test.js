@@ -123,8 +123,9 @@ describe('recording', () => {
     const handle = await open(file, 'w');
     // Leaves a hole for each silent chunk, so that the test needs no 4 GiB of disk.
     const sparse = {
-      write: (data, offset, length, position) =>
-        data[0] === 0 ? { bytesWritten: length } : handle.write(data, offset, length, position),
+      write: (...header) => handle.write(...header),
+      writev: ([chunk], position) =>
+        chunk.subarray(0, 4).some(Boolean) ? handle.writev([chunk], position) : { bytesWritten: chunk.length },
       close: () => handle.close(),
     };
     const writer = new WavWriter(Promise.resolve(sparse), 65536);

@@ -30,6 +30,7 @@ export interface FileOptions {
   duration?: number;
 }
 
+/** Between writes: about 2 MB, which the writer's spare chunks hold. */
 const CHUNK_BLOCKS = 2000;
 /** Slower than this, an orbit's period is out of range, and it would not move a degree in a day. */
 const MIN_ORBIT_DEG_PER_S = 4e-5;

@@ -132,6 +132,24 @@ describe('kernels, against plain references', () => {
     });
   });
 
+  it('slide gives the spectrum that forward does, and keeps the later block', () => {
+    holds(seeds, (seed) => {
+      const [last, next] = [filled(noise(seed)), filled(noise(seed + 1))];
+      const [expected, spectrum] = [arena.floats(256), arena.floats(256)];
+      kernels.forward(expected.address, last.address, next.address, TWIDDLES);
+      kernels.slide(spectrum.address, last.address, next.address, TWIDDLES);
+      assert.deepEqual(spectrum.values, expected.values);
+      assert.deepEqual(last.values, next.values);
+    });
+  });
+
+  it('scale at unit gain copies, and leaves a block alone in place', () => {
+    const [x, y] = [filled(noise(1)), filled(noise(2))];
+    kernels.scale(x.address, x.address, 1, 1);
+    kernels.scale(y.address, x.address, 1, 1);
+    assert.deepEqual(y.values, samplesOf(noise(1), 128));
+  });
+
   it('forward gives the odd bins of fft.js, and inverse undoes it', () => {
     holds(seeds, (seed) => {
       const [x, spectrum] = [filled(noise(seed), 256), arena.floats(256)];

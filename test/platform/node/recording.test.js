@@ -118,6 +118,22 @@ describe('recording', () => {
     }
   });
 
+  it('loses nothing to a disk that takes only part of each write', async () => {
+    const handle = await open(file, 'w');
+    const grudging = {
+      write: (...header) => handle.write(...header),
+      writev: (chunks, position) => handle.writev([Buffer.concat(chunks).subarray(0, 50001)], position),
+      close: () => handle.close(),
+    };
+    const writer = new WavWriter(Promise.resolve(grudging), 48000);
+    const [left, right] = [1, 2].map((seed) => samplesOf(noise(seed), 40000));
+    writer.append(left, right);
+    await writer.close();
+    assert.deepEqual(readWav(file).left, left);
+    assert.deepEqual(readWav(file).right, right);
+    assert.equal(writer.backlogFrames, 0);
+  });
+
   it('goes past 4 GiB as RF64, which FFmpeg reads to the end', async function () {
     needs(this, 'ffmpeg', 'ffprobe');
     const handle = await open(file, 'w');

@@ -70,6 +70,8 @@ export interface Table {
   type: string;
   /** A Node-RED configuration node, with no unit of its own. */
   config?: boolean;
+  /** Has so many voices and so much code that an engine's first can be slower than real time for a second. */
+  slowToWarm?: boolean;
   takes: readonly WireKind[];
   /** What leaves the first output. Events leave the last. */
   gives: WireKind | null;

@@ -1,4 +1,5 @@
 import { platform } from '../contract/platform';
+import { versionOf } from '../graph/read-file';
 import { filesOf } from './formats';
 
 /** Changes when one of a set's files does. Why a file cannot be read is left for its reader to say. */
@@ -7,7 +8,7 @@ export async function stampOf(path: string): Promise<string> {
   const stamps = files.map((file) =>
     platform()
       .files.stat(file)
-      .then(({ size, mtimeMs, ctimeMs }) => `${size} ${mtimeMs} ${ctimeMs}`, String),
+      .then((facts) => `${versionOf(facts)} ${facts.ctimeMs}`, String),
   );
   return (await Promise.all(stamps)).join();
 }

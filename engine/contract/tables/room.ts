@@ -67,6 +67,7 @@ export const acoustics = {
 export const table = {
   ...spatialiser,
   type: 'hrtf-room',
+  slowToWarm: true,
   takes: ['audio', 'position', 'dataset', 'pose'],
   parameters: {
     ...acoustics,

@@ -19,6 +19,7 @@ const { play, pause, stop, seek } = source.commands;
 
 export const table = {
   type: 'hrtf-scene',
+  slowToWarm: true,
   takes: ['scene'],
   gives: 'scene',
   parameters: {

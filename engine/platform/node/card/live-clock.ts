@@ -2,6 +2,7 @@
 import type { Graph } from '../../../graph/graph';
 import type { Outlet } from '../../../graph/outlet';
 import type { Playback } from '../../../graph/playback';
+import { tableOf } from '../../../contract/catalogue';
 import { BLOCK_FRAMES, type EngineStats, type UnitDescription } from '../../../contract/protocol';
 import { AutoLatency } from './auto-latency';
 import { listen } from './capture';
@@ -15,7 +16,7 @@ import { TimerClock } from './timer-clock';
 const FIRST_WAIT_MS = 3000;
 /** New units are slow until they are compiled, so the queue stays long for a while after a deploy and its loads. */
 const BRACE = { aheadMs: 80, lastsMs: 400 };
-/** An engine's first scene or room has many voices and much code, and can be slower than real time for a second. */
+/** For an engine's first unit that is `slowToWarm`. */
 const COLD_BRACE = { aheadMs: 500, lastsMs: 1500 };
 const MAX_BRACED_MS = 10000;
 
@@ -56,7 +57,7 @@ export class LiveClock implements CardHost {
 
   /** Before these units are deployed. */
   braceFor(units: readonly UnitDescription[]): void {
-    const warms = this.isCold && units.some(({ type }) => type === 'hrtf-scene' || type === 'hrtf-room');
+    const warms = this.isCold && units.some(({ type }) => tableOf(type).slowToWarm);
     if (warms) this.isCold = false;
     this.brace(warms ? COLD_BRACE : undefined);
   }

@@ -10,6 +10,7 @@ import { BLOCK_FRAMES, type UnitDescription } from '../../engine/contract/protoc
 import type { Spatialiser } from '../../engine/spatial/spatialiser';
 import { UNCONDITIONED } from '../../engine/contract/tables/dataset';
 import type { SpatialValues } from '../../engine/contract/tables/spatialiser';
+import { counted } from '../../engine/contract/wording';
 import type Output from '../../engine/units/output';
 import { Progress } from '../progress';
 import { datasetNamed } from '../dataset-argument';
@@ -50,7 +51,7 @@ function describe(inputs: string[], options: FileOptions): UnitDescription[] {
   const valueFor = (name: 'azimuth' | 'elevation' | 'orbit', index: number): number => {
     const values = options[name] ?? [0];
     if (values.length === 1 || values.length === inputs.length) return values[index % values.length];
-    const counts = `${values.length} values for ${inputs.length} input${inputs.length > 1 ? 's' : ''}`;
+    const counts = `${values.length} values for ${counted(inputs.length, 'input')}`;
     throw new Fault('bad option', `--${name} has ${counts}. Give one for all, or one each.`);
   };
   const pathOf = (index: number): Record<string, unknown> => {

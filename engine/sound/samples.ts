@@ -1,6 +1,7 @@
 // What every recording goes through before it is played: repair, and the choice of channels.
 import { Fault } from '../contract/fault';
 import type { BedLayout } from '../contract/bed-layouts';
+import { counted } from '../contract/wording';
 import { Matrix, type Chunk } from './chunks';
 import { sideOf, usualLayout, type ChannelLayout } from './layout';
 
@@ -79,7 +80,7 @@ export class Downmix extends Matrix {
   constructor(label: string, channelCount: number, choice: ChannelChoice, layout: ChannelLayout | null = null) {
     const { channel } = choice;
     if (channel !== null && channel > channelCount) {
-      const has = `${channelCount} channel${channelCount === 1 ? '' : 's'}`;
+      const has = counted(channelCount, 'channel');
       throw new Fault(NO_SUCH_CHANNEL, `${label} has ${has}, so channel ${channel} cannot be picked. Pick another.`);
     }
     super(weightsOf(channelCount, choice, layout));

@@ -6,8 +6,7 @@ import type { Dataset } from '../hrtf/dataset';
 import { acquireDataset } from '../hrtf/datasets';
 import type { Lease } from '../graph/shared-cache';
 import type { DatasetValues } from '../contract/tables/dataset';
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+import { counted } from '../contract/wording';
 
 export default class DatasetUnit extends Unit<DatasetValues> {
   private readonly output = (this.dataset = new DatasetSignal());

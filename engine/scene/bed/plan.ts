@@ -1,6 +1,7 @@
 // Decides what a bed's channels are, from its settings and from what its file declares, and where each one goes.
 import { MAX_ORDER, type BedLayout } from '../../contract/bed-layouts';
 import { Fault } from '../../contract/fault';
+import { counted } from '../../contract/wording';
 import { ambixLayout, fumaLayout, type ChannelLayout, type Speaker } from '../../sound/layout';
 import type { Material } from '../../sound/routes';
 import { WRONG_LAYOUT, type ChannelChoice } from '../../sound/samples';
@@ -33,7 +34,7 @@ const FIELD_COUNTS = { ambix: '4, 9, 16, 25, 36, 49 or 64', fuma: '3 to 9, 11 or
 /** So many channels are often one thing and often another. Otherwise the first layout that fits is the usual one. */
 const AMBIGUOUS_COUNTS = [3, 4, 5, 7, 9, 11, 16];
 
-const channels = (count: number): string => `${count} channel${count === 1 ? '' : 's'}`;
+const channels = (count: number): string => counted(count, 'channel');
 const either = (words: readonly string[]): string => words.join(', ').replace(/, ([^,]*)$/, ' or $1');
 
 /** Null where the layout does not have that many channels. */

@@ -1,3 +1,4 @@
+import { counted } from '../../../engine/contract/wording';
 import { button, element, icon, setText } from '../../shared/editor/dom';
 import { mayWrite } from '../../shared/editor/requests';
 import { monitor } from '../../shared/sidebar/browser/monitor';
@@ -71,7 +72,7 @@ export class ListeningBar {
 
   private advice(visitors: number): string {
     const { scene, isDeployed, chosen } = this.live;
-    const crowd = visitors > 0 ? `${visitors} visitor${visitors > 1 ? 's' : ''}. ` : '';
+    const crowd = visitors > 0 ? `${counted(visitors, 'visitor')}. ` : '';
     if (!scene) return 'Waiting for Node-RED…';
     if (!isDeployed) return 'Deploy this node once, to see its listeners and hear your edits here.';
     if (!chosen?.outputs.length) return `${crowd}To listen, wire the scene to a spatialiser and that to an output.`;

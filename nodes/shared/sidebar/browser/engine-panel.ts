@@ -1,3 +1,4 @@
+import { counted } from '../../../../engine/contract/wording';
 import { element, setText } from '../../editor/dom';
 import type { Scene } from '../protocol';
 
@@ -23,7 +24,7 @@ export class EnginePanel {
     const latency = stats.clock === 'card' ? `, ${Math.round(stats.latencyMs)} ms` : '';
     setText(this.state, `${CLOCKS[stats.clock]}, ${rateHz / 1000} kHz${latency}`);
     setText(this.load, `load ${Math.round(100 * stats.load)}%`);
-    setText(this.dropouts, `${stats.dropouts} dropout${stats.dropouts === 1 ? '' : 's'}`);
+    setText(this.dropouts, counted(stats.dropouts, 'dropout'));
     this.load.classList.toggle('hrtf-alarm', stats.load > HIGH_LOAD);
     this.dropouts.classList.toggle('hrtf-alarm', stats.dropouts > 0);
   }

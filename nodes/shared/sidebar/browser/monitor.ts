@@ -1,3 +1,4 @@
+import { counted } from '../../../../engine/contract/wording';
 import type { PlayerReport } from '../jitter-buffer';
 import { QUIET_CHANNEL } from '../protocol';
 import { editorGateway } from './gateway';
@@ -48,7 +49,7 @@ class Monitor {
   }
 
   private showReport({ playing, bufferedMs, gaps }: PlayerReport): void {
-    const breaks = gaps > 0 ? `, ${gaps} gap${gaps === 1 ? '' : 's'}` : '';
+    const breaks = gaps > 0 ? `, ${counted(gaps, 'gap')}` : '';
     const state = playing ? `Playing here, ${10 * Math.round(bufferedMs / 10)} ms buffered` : 'Waiting for sound';
     this.note = `${state}${breaks}. ${this.listening?.usesWorklet ? '' : INSECURE_ADVICE}`;
   }

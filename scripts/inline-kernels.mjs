@@ -6,5 +6,7 @@ export default class InlineKernels {
   afterCompile(module) {
     binaryen.setAlwaysInlineMaxSize(5000);
     module.runPasses(['inlining']);
+    // Turns the constants that helpers were called with into the offsets of their loads and stores.
+    module.runPasses(['ssa-nomerge', 'precompute-propagate', 'simplify-locals', 'optimize-added-constants-propagate']);
   }
 }

@@ -24,7 +24,7 @@ for (let phase = 0; phase <= PHASES; phase++) {
   );
 }
 const TABLE = table.address;
-const SCRATCH = permanent.floats(3 * TAPS).address;
+const SCRATCH = permanent.floats(2 * TAPS).address;
 
 /** A delay that glides sample by sample from one value to the next over a block. */
 export class DelayTap {

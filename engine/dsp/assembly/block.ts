@@ -1,7 +1,7 @@
 import { add, addProduct, BLOCK_BYTES, mul, rampStart, rampStep, sumLanes } from './simd';
 
+// `memory.copy` and `memory.fill` call out of WebAssembly, which takes longer than a loop over one block.
 export function copy(target: usize, source: usize, floats: usize): void {
-  // `memory.copy` calls out of WebAssembly, which takes longer than a block does to copy.
   if (floats << 2 !== BLOCK_BYTES || target - source < BLOCK_BYTES) return memory.copy(target, source, floats << 2);
   for (const end = source + BLOCK_BYTES; source < end; source += 64, target += 64) {
     v128.store(target, v128.load(source));
@@ -12,7 +12,14 @@ export function copy(target: usize, source: usize, floats: usize): void {
 }
 
 export function clear(target: usize, floats: usize): void {
-  memory.fill(target, 0, floats << 2);
+  if (floats << 2 !== BLOCK_BYTES) return memory.fill(target, 0, floats << 2);
+  const zeros = f32x4.splat(0);
+  for (const end = target + BLOCK_BYTES; target < end; target += 64) {
+    v128.store(target, zeros);
+    v128.store(target, zeros, 16);
+    v128.store(target, zeros, 32);
+    v128.store(target, zeros, 48);
+  }
 }
 
 export function scale(target: usize, source: usize, from: f32, to: f32): void {

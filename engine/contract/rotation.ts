@@ -38,24 +38,18 @@ export function writeQuaternion(anglesDeg: Float64Array, result: Quaternion): vo
   result[3] = sy * cp * cr - cy * sp * sr;
 }
 
-/** The quaternion need not have unit length. Looking straight up or down, all of the turn is given as yaw. */
+/** The quaternion need not have unit length. */
 export function toAngles(rotation: ArrayLike<number>): Angles {
-  const [w, x, y, z] = Array.from(rotation);
-  const aheadX = w * w + x * x - y * y - z * z;
-  const aheadY = 2 * (x * y + w * z);
-  const aheadZ = 2 * (x * z - w * y);
-  const level = Math.hypot(aheadX, aheadY);
-  const vertical = level < 1e-7 * Math.abs(aheadZ);
-  const yaw = vertical ? Math.atan2(2 * (w * z - x * y), w * w - x * x + y * y - z * z) : Math.atan2(aheadY, aheadX);
-  const roll = vertical ? 0 : Math.atan2(2 * (y * z + w * x), w * w - x * x - y * y + z * z);
-  return {
-    yaw: yaw / RADIANS_PER_DEGREE,
-    pitch: Math.atan2(aheadZ, level) / RADIANS_PER_DEGREE,
-    roll: roll / RADIANS_PER_DEGREE,
-  };
+  const length = Math.hypot(...Array.from(rotation));
+  const axes = new Float64Array(9);
+  writeAxes(
+    Float64Array.from(rotation, (part) => part / length),
+    axes,
+  );
+  return anglesOfAxes(axes);
 }
 
-/** From what `writeAxes` gives. */
+/** From what `writeAxes` gives. Looking straight up or down, all of the turn is given as yaw. */
 export function anglesOfAxes(axes: Float64Array): Angles {
   const level = Math.hypot(axes[0], axes[1]);
   const vertical = level < 1e-7;

@@ -44,6 +44,9 @@ export class PoseSignal {
   readonly axes = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1);
 }
 
+/** For a head with no listener wired. */
+export const AT_ORIGIN = new PoseSignal();
+
 export class DatasetSignal {
   /** Null until a set has loaded. */
   dataset: Dataset | null = null;

@@ -1,5 +1,5 @@
 import type { Fader } from '../dsp/fader';
-import { PoseSignal } from '../graph/signals';
+import { AT_ORIGIN } from '../graph/signals';
 import { Follower } from '../motion/pose/follower';
 import { BLOCK_FRAMES } from '../contract/protocol';
 import type { Bearing } from '../spatial/bearing';
@@ -11,7 +11,6 @@ const MAX_SPEED_M_PER_S = 30;
 const LAG_MS = 30;
 /** Of a change in level, this much is made in each block. */
 const GAIN_SHARE = 0.05;
-const AT_ORIGIN = new PoseSignal();
 
 /** A point that stays within the walls, counted from the room's centre. */
 class Occupant extends Follower {

@@ -1,7 +1,7 @@
 import { Fader, FADE_BLOCKS, gainOfDb } from '../dsp/fader';
 import { Arena } from '../dsp/heap';
 import { SpectrumBus } from '../dsp/spectrum-bus';
-import { PoseSignal } from '../graph/signals';
+import { AT_ORIGIN } from '../graph/signals';
 import type { Context, Unit } from '../graph/unit';
 import { Halls } from '../room/halls';
 import { shoeboxOf } from '../room/shoebox';
@@ -14,8 +14,6 @@ import type { PlacedSound } from './placed-sound';
 import { scenesInto, type Decoder, type Field, type SceneListener, type SceneSignal } from './signal';
 import type { Wall } from './wall';
 import { ZoneLevel } from './zone';
-
-const AT_ORIGIN = new PoseSignal();
 
 /** What a spatialiser lends to the scenes that it renders. */
 export interface Method {

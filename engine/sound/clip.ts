@@ -13,6 +13,7 @@ export class ClipFeed extends Feed {
   private index: number;
   /** How far into the samples the current block lies; −1 when it has been gathered. */
   private offsetBytes = -1;
+  private skipping = false;
   private readonly leftAddress: number;
   private readonly rightAddress: number;
 
@@ -36,12 +37,19 @@ export class ClipFeed extends Feed {
       this.right = this.rightAddress + 4 * index;
       this.offsetBytes = 4 * index;
       this.index += BLOCK_FRAMES;
-      if (index % PRELOAD_FRAMES < BLOCK_FRAMES && index + PRELOAD_FRAMES < this.length) this.preload();
+      if (index % PRELOAD_FRAMES < BLOCK_FRAMES && !this.skipping) this.preload(index);
     } else {
       this.gather();
     }
     this.frame += BLOCK_FRAMES;
     return true;
+  }
+
+  override skip(): boolean {
+    this.skipping = true;
+    const played = this.next();
+    this.skipping = false;
+    return played;
   }
 
   override addressOf(channel: number): number {
@@ -59,8 +67,9 @@ export class ClipFeed extends Feed {
     if (frames > 0) this.index = this.length;
   }
 
-  private preload(): void {
+  private preload(index: number): void {
     const { samples } = this;
+    if (index + PRELOAD_FRAMES >= this.length) return;
     for (let channel = 0; channel < samples.length; channel++) preload(this.addressOf(channel), 4 * PRELOAD_FRAMES);
   }
 

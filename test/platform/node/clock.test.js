@@ -76,6 +76,19 @@ describe('the automatic latency', () => {
     assert.equal(learnt({ slackMs: 0, dropout: true, driverLate: true }).driverMs, 100);
   });
 
+  it('lengthens under a lasting load before anything is missed, but not for a light or a brief one', () => {
+    const wantedMs = (load, seconds) => {
+      const auto = new AutoLatency();
+      for (let beat = 0; beat < 2 * seconds; beat++) auto.bear(load, 0.5);
+      assert.equal(auto.driverMs, 50);
+      return auto.wantedMs;
+    };
+    assert.equal(wantedMs(0.29, 600), 50);
+    assert.equal(wantedMs(20, 1), 50);
+    assertBetween(wantedMs(0.6, 30), 250, 260);
+    assert.equal(wantedMs(20, 60), 500);
+  });
+
   it('never passes 500 ms, and creeps back to 50 within an hour', () => {
     const verdict = fc.record({
       dropout: fc.boolean(),

@@ -11,6 +11,10 @@ const CALM_S = 10;
 /** Stalls come in spells, so the way back is slow: the excess halves in this time, and a little more goes besides. */
 const HALF_LIFE_S = 600;
 const CREEP_MS_PER_S = 0.02;
+/** A machine has spells at half its speed, which come with no near miss to warn of them. Above this load they tell. */
+const EASY_LOAD = 0.3;
+const MS_PER_LOAD = 700;
+const LOAD_LAG_S = 4;
 
 /** The `auto` latency. It is one for all cards, since they share the stalls of the engine and of the machine. */
 export class AutoLatency {
@@ -19,6 +23,7 @@ export class AutoLatency {
   /** What drivers' buffers should be sized for. It moves in octaves, since each change takes a new stream. */
   driverMs = START_MS;
   private calmS = 0.0;
+  private load = 0.0;
 
   /** Takes the verdict on a stream of this latency, whose buffer was sized for `driverMs`. */
   learn({ dropout, slackMs, driverLate }: Verdict, latencyMs: number, driverMs: number): void {
@@ -30,6 +35,12 @@ export class AutoLatency {
     if (driverLate) this.driverMs = Math.max(this.driverMs, Math.min(MAX_DRIVER_MS, bufferMs));
     const neededMs = dropout ? Math.max(2 * latencyMs, usedMs + START_MS) : HEADROOM * Math.min(usedMs, latencyMs);
     this.wantedMs = Math.min(MAX_MS, Math.max(this.wantedMs, this.driverMs, neededMs));
+  }
+
+  /** Takes the share of the last so many seconds that went on rendering. */
+  bear(load: number, seconds: number): void {
+    this.load += (Math.min(load, 1) - this.load) * (1 - Math.exp(-seconds / LOAD_LAG_S));
+    this.wantedMs = Math.max(this.wantedMs, Math.min(MAX_MS, START_MS + MS_PER_LOAD * (this.load - EASY_LOAD)));
   }
 
   pass(seconds: number): void {

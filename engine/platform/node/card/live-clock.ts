@@ -3,7 +3,7 @@ import type { Graph } from '../../../graph/graph';
 import type { Outlet } from '../../../graph/outlet';
 import type { Playback } from '../../../graph/playback';
 import { tableOf } from '../../../contract/catalogue';
-import { BLOCK_FRAMES, type EngineStats, type UnitDescription } from '../../../contract/protocol';
+import { BLOCK_FRAMES, HEARTBEAT_MS, type EngineStats, type UnitDescription } from '../../../contract/protocol';
 import { AutoLatency } from './auto-latency';
 import { listen } from './capture';
 import { Card, type CardHost } from './card';
@@ -72,11 +72,12 @@ export class LiveClock implements CardHost {
     this.pump();
   }
 
-  /** The load is that since the last call. */
+  /** At each heartbeat. The load is that since the last. */
   measure(): EngineStats {
     const { playback, graph } = this;
     const playing = playback.outlets.filter(({ card }) => card.kind === 'playing');
     playback.load = this.renderer.takeLoad();
+    if (!this.hurried) this.auto.bear(playback.load, HEARTBEAT_MS / 1000);
     return {
       clock: playing.length > 0 ? 'card' : 'timer',
       timeS: (graph.block * BLOCK_FRAMES) / graph.rateHz,

@@ -15,6 +15,18 @@ const TAKES_SIGNALS = `
   process.on('SIGUSR2', () => auto.learn({ dropout: false, slackMs: 0, driverLate: true }, 100 * ++misses, 100 * misses));
   process.on('SIGWINCH', () => (speed = 1000));`;
 
+/** Every block takes 60% of its time, and no miss teaches anything. */
+const BUSY = `
+  require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/install'))});
+  const { Graph } = require(${JSON.stringify(require.resolve('../../../../dist/engine/graph/graph'))});
+  const { AutoLatency } = require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/card/auto-latency'))});
+  const { render } = Graph.prototype;
+  Graph.prototype.render = function () {
+    for (const untilMs = performance.now() + 1.6; performance.now() < untilMs; );
+    render.call(this);
+  };
+  AutoLatency.prototype.learn = () => {};`;
+
 const shownMs = (nodeRed) => Number(/(\d+) ms$/.exec(nodeRed.status('out')?.text)?.[1]);
 
 describe('the automatic latency, on PulseAudio', () => {
@@ -43,6 +55,11 @@ describe('the automatic latency, on PulseAudio', () => {
     await stall(nodeRed.enginePids(), 250);
     await capture.next(1);
     assert.ok(clickDb(capture.sound(0, fromS), 440) < -60);
+  });
+
+  it('lengthens for a busy engine, with no miss to go by', async () => {
+    const { nodeRed } = await start(toneFlow({ device: '' }), inEngine(BUSY));
+    await nodeRed.until('a longer latency', () => shownMs(nodeRed) > 150);
   });
 
   it('moves to a longer buffer without a click, and creeps back', async () => {

@@ -71,16 +71,18 @@ describe('the automatic latency', () => {
     assert.ok(learnt({ slackMs: -100, dropout: true }).wantedMs > 150, 'the same stall would fit');
   });
 
-  it("lengthens the driver's buffer only when the driver was the one held up", () => {
-    assert.equal(learnt({ slackMs: 0, dropout: true }).driverMs, 50);
-    assert.equal(learnt({ slackMs: 0, dropout: true, driverLate: true }).driverMs, 100);
+  it("lengthens the driver's buffer when the driver was held up, or the latency has room for it", () => {
+    assert.equal(learnt({ slackMs: 15 }).driverMs, 50);
+    assert.equal(learnt({ slackMs: 15, driverLate: true }).driverMs, 100);
+    const { wantedMs, driverMs } = learnt({ slackMs: -200, dropout: true });
+    assert.deepEqual([wantedMs, driverMs], [300, 200]);
   });
 
   it('lengthens under a lasting load before anything is missed, but not for a light or a brief one', () => {
     const wantedMs = (load, seconds) => {
       const auto = new AutoLatency();
       for (let beat = 0; beat < 2 * seconds; beat++) auto.bear(load, 0.5);
-      assert.equal(auto.driverMs, 50);
+      assertBetween(auto.driverMs, auto.wantedMs / 2, auto.wantedMs);
       return auto.wantedMs;
     };
     assert.equal(wantedMs(0.29, 600), 50);
@@ -98,7 +100,7 @@ describe('the automatic latency', () => {
     const property = fc.property(fc.array(verdict), (verdicts) => {
       const auto = new AutoLatency();
       for (const each of verdicts) auto.learn(each, auto.wantedMs, auto.driverMs);
-      assertBetween(auto.wantedMs, auto.driverMs, 500);
+      assertBetween(auto.wantedMs, auto.driverMs, Math.min(500, 2 * auto.driverMs));
       for (let second = 0; second < 3600; second++) {
         const beforeMs = auto.wantedMs;
         auto.pass(1);

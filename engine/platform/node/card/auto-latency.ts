@@ -34,13 +34,13 @@ export class AutoLatency {
     const bufferMs = START_MS * 2 ** Math.ceil(Math.log2((2 * Math.max(driverMs, usedMs)) / START_MS));
     if (driverLate) this.driverMs = Math.max(this.driverMs, Math.min(MAX_DRIVER_MS, bufferMs));
     const neededMs = dropout ? Math.max(2 * latencyMs, usedMs + START_MS) : HEADROOM * Math.min(usedMs, latencyMs);
-    this.wantedMs = Math.min(MAX_MS, Math.max(this.wantedMs, this.driverMs, neededMs));
+    this.lengthenTo(Math.max(this.driverMs, neededMs));
   }
 
   /** Takes the share of the last so many seconds that went on rendering. */
   bear(load: number, seconds: number): void {
     this.load += (Math.min(load, 1) - this.load) * (1 - Math.exp(-seconds / LOAD_LAG_S));
-    this.wantedMs = Math.max(this.wantedMs, Math.min(MAX_MS, START_MS + MS_PER_LOAD * (this.load - EASY_LOAD)));
+    this.lengthenTo(START_MS + MS_PER_LOAD * (this.load - EASY_LOAD));
   }
 
   pass(seconds: number): void {
@@ -54,5 +54,11 @@ export class AutoLatency {
   /** While a head is tracked or an input is live. */
   keepShort(): void {
     this.wantedMs = this.driverMs = START_MS;
+  }
+
+  /** The buffer takes what it can of the latency, since a queue is no help when the whole machine stalls. */
+  private lengthenTo(latencyMs: number): void {
+    this.wantedMs = Math.min(MAX_MS, Math.max(this.wantedMs, latencyMs));
+    while (2 * this.driverMs <= this.wantedMs) this.driverMs *= 2;
   }
 }

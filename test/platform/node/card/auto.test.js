@@ -5,9 +5,11 @@ const { assertBetween, clickDb } = require('../../../support/signals');
 const { sleep } = require('../../../support/wait');
 const { driverPids, eventsOf, inEngine, stall, toneFlow, useStage } = require('./stage');
 
+const AUTO_LATENCY = `const { AutoLatency } = require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/card/auto-latency'))});`;
+
 /** Signals stand in for what cannot be had on demand: a near miss of the driver's, and an hour of calm. */
 const TAKES_SIGNALS = `
-  const { AutoLatency } = require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/card/auto-latency'))});
+  ${AUTO_LATENCY}
   const { pass } = AutoLatency.prototype;
   let [auto, speed] = [null, 1];
   AutoLatency.prototype.pass = function (seconds) { pass.call((auto = this), speed * seconds); };
@@ -19,13 +21,19 @@ const TAKES_SIGNALS = `
 const BUSY = `
   require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/install'))});
   const { Graph } = require(${JSON.stringify(require.resolve('../../../../dist/engine/graph/graph'))});
-  const { AutoLatency } = require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/card/auto-latency'))});
+  ${AUTO_LATENCY}
   const { render } = Graph.prototype;
   Graph.prototype.render = function () {
     for (const untilMs = performance.now() + 1.6; performance.now() < untilMs; );
     render.call(this);
   };
   AutoLatency.prototype.learn = () => {};`;
+
+/** The machine's own stalls would lengthen the buffer too. */
+const DRIVER_NEVER_LATE = `
+  ${AUTO_LATENCY}
+  const { learn } = AutoLatency.prototype;
+  AutoLatency.prototype.learn = function (verdict, ...rest) { learn.call(this, { ...verdict, driverLate: false }, ...rest); };`;
 
 const shownMs = (nodeRed) => Number(/(\d+) ms$/.exec(nodeRed.status('out')?.text)?.[1]);
 
@@ -53,6 +61,19 @@ describe('the automatic latency, on PulseAudio', () => {
     await nodeRed.until('a longer latency', () => shownMs(nodeRed) > 400);
     const fromS = capture.seconds;
     await stall(nodeRed.enginePids(), 250);
+    await capture.next(1);
+    assert.ok(clickDb(capture.sound(0, fromS), 440) < -60);
+  });
+
+  it('rides out a stall of the whole machine with a latency that the engine alone has taught it', async () => {
+    const { nodeRed, capture } = await start(toneFlow({ device: '' }), inEngine(DRIVER_NEVER_LATE));
+    const old = driverPids(nodeRed);
+    await stall(nodeRed.enginePids(), 450);
+    const isNew = (pids) => pids.length === 1 && !old.includes(pids[0]);
+    await nodeRed.until('a longer buffer', () => shownMs(nodeRed) > 400 && isNew(driverPids(nodeRed)));
+    await capture.next(1);
+    const fromS = capture.seconds;
+    await stall([...nodeRed.enginePids(), ...driverPids(nodeRed)], 80);
     await capture.next(1);
     assert.ok(clickDb(capture.sound(0, fromS), 440) < -60);
   });

@@ -50,6 +50,8 @@ describe('the automatic latency, on PulseAudio', () => {
     const nodeRed = await stage.start(flow, { env: { ...pulse.env, ...env } });
     await capture.untilSound(0);
     await capture.next(1);
+    // A miss of the machine's own may have begun a handover, and a stream that is leaving teaches nothing.
+    await nodeRed.until('one driver', () => driverPids(nodeRed).length === 1);
     return { nodeRed, capture };
   }
 

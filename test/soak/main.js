@@ -1,7 +1,7 @@
 // `npm run soak [-- --piece swarm --minutes 30 --latency auto]`: a piece plays live through PulseAudio, under deploys of
 // all three kinds. Memory must stay flat, and the recording must have no gap once the automatic latency has had two
 // minutes to learn the machine. A piece gives `flowOf(round, latency)`, and may act `during` each round and `after` all.
-const { readdirSync } = require('node:fs');
+const { readdirSync, readFileSync } = require('node:fs');
 const { parseArgs } = require('node:util');
 const { check, median } = require('../bench/report');
 const { countGaps, errorsOf, eventsOf, residentMB } = require('../platform/node/card/stage');
@@ -22,6 +22,9 @@ function growth(samples, name) {
   return quarter(3) - quarter(1);
 }
 
+/** The processor time that a virtual machine's host has withheld from it. No queue outlasts a long spell of that. */
+const stolenS = () => Number(readFileSync('/proc/stat', 'utf8').split(/\s+/)[8]) / 100;
+
 async function soak({ flowOf, during, after }, minutes, latency) {
   const pulse = await new Pulse().start();
   const count = countGaps(pulse.listen({ latencyMs: 100 }));
@@ -30,6 +33,7 @@ async function soak({ flowOf, during, after }, minutes, latency) {
   const [engine] = nodeRed.enginePids();
   const samples = [];
   const startMs = performance.now();
+  const stolenBeforeS = stolenS();
   let earlyGaps = 0;
   const rounds = Math.ceil((60 * minutes) / DEPLOY_EVERY_S);
   for (let round = 1; round <= rounds; round++) {
@@ -41,9 +45,8 @@ async function soak({ flowOf, during, after }, minutes, latency) {
     if (latency === 'auto' && round * DEPLOY_EVERY_S <= LEARNING_S) earlyGaps = count.gaps;
     if ((round * DEPLOY_EVERY_S) % 60 === 0) {
       const memory = `engine ${sample.engineMB.toFixed(0)} MB, Node-RED ${sample.hostMB.toFixed(0)} MB`;
-      console.error(
-        `${(round * DEPLOY_EVERY_S) / 60} min: ${memory}, ${count.gaps} dropouts, ${nodeRed.status('out').text}`,
-      );
+      const trouble = `${count.gaps} dropouts, ${(stolenS() - stolenBeforeS).toFixed(1)} s taken by the host`;
+      console.error(`${(round * DEPLOY_EVERY_S) / 60} min: ${memory}, ${trouble}, ${nodeRed.status('out').text}`);
     }
     await nodeRed.deploy(flowOf(round, latency), ['full', 'flows', 'nodes'][round % 3]);
   }

@@ -1,4 +1,7 @@
 const assert = require('node:assert/strict');
+const { writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { scratch } = require('../../../support/cleanup');
 const { needs } = require('../../../support/needs');
 const { Pulse, PULSE_NEEDS } = require('../../../support/pulse');
 const { assertBetween, clickDb } = require('../../../support/signals');
@@ -7,21 +10,28 @@ const { driverPids, eventsOf, inEngine, stall, toneFlow, useStage } = require('.
 
 const AUTO_LATENCY = `const { AutoLatency } = require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/card/auto-latency'))});`;
 
+/** The machine's own stalls could leave the latency anywhere, so misses and load teach nothing until this file exists. */
+const learnsAfter = (file) => `
+  for (const name of ['learn', 'bear']) {
+    const method = AutoLatency.prototype[name];
+    AutoLatency.prototype[name] = function (...args) {
+      if (require('node:fs').existsSync(${JSON.stringify(file)})) method.apply(this, args);
+    };
+  }`;
+
 /** Signals stand in for what cannot be had on demand: a near miss of the driver's, and an hour of calm. */
 const TAKES_SIGNALS = `
-  ${AUTO_LATENCY}
-  const { pass } = AutoLatency.prototype;
+  const { pass, learn } = AutoLatency.prototype;
   let [auto, speed] = [null, 1];
   AutoLatency.prototype.pass = function (seconds) { pass.call((auto = this), speed * seconds); };
   let misses = 0;
-  process.on('SIGUSR2', () => auto.learn({ dropout: false, slackMs: 0, driverLate: true }, 100 * ++misses, 100 * misses));
+  process.on('SIGUSR2', () => learn.call(auto, { dropout: false, slackMs: 0, driverLate: true }, 100 * ++misses, 100 * misses));
   process.on('SIGWINCH', () => (speed = 1000));`;
 
 /** Every block takes 60% of its time, and no miss teaches anything. */
 const BUSY = `
   require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/install'))});
   const { Graph } = require(${JSON.stringify(require.resolve('../../../../dist/engine/graph/graph'))});
-  ${AUTO_LATENCY}
   const { render } = Graph.prototype;
   Graph.prototype.render = function () {
     for (const untilMs = performance.now() + 1.6; performance.now() < untilMs; );
@@ -31,7 +41,6 @@ const BUSY = `
 
 /** The machine's own stalls would lengthen the buffer too. */
 const DRIVER_NEVER_LATE = `
-  ${AUTO_LATENCY}
   const { learn } = AutoLatency.prototype;
   AutoLatency.prototype.learn = function (verdict, ...rest) { learn.call(this, { ...verdict, driverLate: false }, ...rest); };`;
 
@@ -44,20 +53,22 @@ describe('the automatic latency, on PulseAudio', () => {
     needs(this, ...PULSE_NEEDS);
   });
 
-  async function start(flow, env) {
+  /** Plays at the latency that an engine starts with, until `beginLearning`. */
+  async function start(flow, code = '') {
+    const begun = join(scratch(), 'begun');
+    const env = inEngine(AUTO_LATENCY + code + learnsAfter(begun));
     const pulse = stage.keep(await new Pulse().start());
     const capture = pulse.record({ latencyMs: 100 });
     const nodeRed = await stage.start(flow, { env: { ...pulse.env, ...env } });
     await capture.untilSound(0);
     await capture.next(1);
-    // A miss of the machine's own may have begun a handover, and a stream that is leaving teaches nothing.
-    await nodeRed.until('one driver', () => driverPids(nodeRed).length === 1);
-    return { nodeRed, capture };
+    return { nodeRed, capture, beginLearning: () => writeFileSync(begun, '') };
   }
 
   it('is what an output with no device gets: 50 ms, then long enough for the stall that broke it', async () => {
-    const { nodeRed, capture } = await start(toneFlow({ device: '' }));
+    const { nodeRed, capture, beginLearning } = await start(toneFlow({ device: '' }));
     assertBetween(eventsOf(nodeRed, 'card')[0].latencyMs, 45, 50);
+    beginLearning();
     await stall(nodeRed.enginePids(), 400);
     await nodeRed.until('a dropout', () => eventsOf(nodeRed, 'dropout').length > 0);
     await nodeRed.until('a longer latency', () => shownMs(nodeRed) > 400);
@@ -68,8 +79,9 @@ describe('the automatic latency, on PulseAudio', () => {
   });
 
   it('rides out a stall of the whole machine with a latency that the engine alone has taught it', async () => {
-    const { nodeRed, capture } = await start(toneFlow({ device: '' }), inEngine(DRIVER_NEVER_LATE));
+    const { nodeRed, capture, beginLearning } = await start(toneFlow({ device: '' }), DRIVER_NEVER_LATE);
     const old = driverPids(nodeRed);
+    beginLearning();
     await stall(nodeRed.enginePids(), 450);
     const isNew = (pids) => pids.length === 1 && !old.includes(pids[0]);
     await nodeRed.until('a longer buffer', () => shownMs(nodeRed) > 400 && isNew(driverPids(nodeRed)));
@@ -81,12 +93,13 @@ describe('the automatic latency, on PulseAudio', () => {
   });
 
   it('lengthens for a busy engine, with no miss to go by', async () => {
-    const { nodeRed } = await start(toneFlow({ device: '' }), inEngine(BUSY));
+    const { nodeRed, beginLearning } = await start(toneFlow({ device: '' }), BUSY);
+    beginLearning();
     await nodeRed.until('a longer latency', () => shownMs(nodeRed) > 150);
   });
 
   it('moves to a longer buffer without a click, and creeps back', async () => {
-    const { nodeRed, capture } = await start(toneFlow({ device: '' }), inEngine(TAKES_SIGNALS));
+    const { nodeRed, capture } = await start(toneFlow({ device: '' }), TAKES_SIGNALS);
     const [engine] = nodeRed.enginePids();
     const handOver = async (toMs) => {
       const old = driverPids(nodeRed);
@@ -108,7 +121,9 @@ describe('the automatic latency, on PulseAudio', () => {
   });
 
   it('stays short while a head is tracked, and says that this costs dropouts', async () => {
-    const { nodeRed } = await start([...toneFlow({ device: '' }), { id: 'head', type: 'hrtf-listener', wires: [[]] }]);
+    const head = { id: 'head', type: 'hrtf-listener', wires: [[]] };
+    const { nodeRed, beginLearning } = await start([...toneFlow({ device: '' }), head]);
+    beginLearning();
     await stall(nodeRed.enginePids(), 200);
     await nodeRed.until('a longer latency', () => shownMs(nodeRed) > 150);
     for (let yaw = 0; yaw < 10; yaw++) await sleep(20, nodeRed.send('head', { payload: { yaw } }));
@@ -120,7 +135,8 @@ describe('the automatic latency, on PulseAudio', () => {
   });
 
   it('leaves a stored number alone', async () => {
-    const { nodeRed } = await start(toneFlow({}, { latency: '50' }));
+    const { nodeRed, beginLearning } = await start(toneFlow({}, { latency: '50' }));
+    beginLearning();
     await stall(nodeRed.enginePids(), 200);
     await nodeRed.untilStatus('out', /^dropouts: \d+$/);
     await nodeRed.untilStatus('out', / ms$/);

@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { writeFileSync } = require('node:fs');
 const { join } = require('node:path');
+const { Admin } = require('../../../support/admin');
 const { scratch } = require('../../../support/cleanup');
 const { needs } = require('../../../support/needs');
 const { Pulse, PULSE_NEEDS } = require('../../../support/pulse');
@@ -45,6 +46,19 @@ const DRIVER_NEVER_LATE = `
   AutoLatency.prototype.learn = function (verdict, ...rest) { learn.call(this, { ...verdict, driverLate: false }, ...rest); };`;
 
 const shownMs = (nodeRed) => Number(/(\d+) ms$/.exec(nodeRed.status('out')?.text)?.[1]);
+
+/** As the sidebar has it. At 50 ms the machine's own stalls may keep dropouts in the status for as long as they like. */
+async function sidebarMs(nodeRed) {
+  const feed = await new Admin(nodeRed).subscribe('scene');
+  try {
+    const timeS = () => feed.received.at(-1)?.stats?.timeS;
+    const fromS = await nodeRed.until('the figures', timeS);
+    await nodeRed.until('fresh figures', () => timeS() > fromS + 1);
+    return feed.received.at(-1).stats.latencyMs;
+  } finally {
+    feed.terminate();
+  }
+}
 
 describe('the automatic latency, on PulseAudio', () => {
   const stage = useStage();
@@ -116,7 +130,7 @@ describe('the automatic latency, on PulseAudio', () => {
     await handOver(380);
     assert.ok(clickDb(capture.sound(0, fromS), 440) < -60);
     process.kill(engine, 'SIGWINCH');
-    await nodeRed.until('50 ms again', () => shownMs(nodeRed) <= 50);
+    await nodeRed.until('50 ms again', async () => (await sidebarMs(nodeRed)) <= 50);
     await capture.untilSound();
   });
 
@@ -127,11 +141,11 @@ describe('the automatic latency, on PulseAudio', () => {
     await stall(nodeRed.enginePids(), 200);
     await nodeRed.until('a longer latency', () => shownMs(nodeRed) > 150);
     for (let yaw = 0; yaw < 10; yaw++) await sleep(20, nodeRed.send('head', { payload: { yaw } }));
-    await nodeRed.until('50 ms again', () => shownMs(nodeRed) <= 50);
+    await nodeRed.until('50 ms again', async () => (await sidebarMs(nodeRed)) <= 50);
     await stall(nodeRed.enginePids(), 300);
     await nodeRed.untilStatus('out', /^dropouts: \d+, short$/);
     await nodeRed.until('the warning', () => /kept short for tracking/.test(nodeRed.log));
-    assertBetween(Number((await nodeRed.untilStatus('out', / ms$/)).text.match(/\d+/)[0]), 45, 50);
+    assertBetween(await sidebarMs(nodeRed), 45, 50);
   });
 
   it('leaves a stored number alone', async () => {
@@ -139,7 +153,6 @@ describe('the automatic latency, on PulseAudio', () => {
     beginLearning();
     await stall(nodeRed.enginePids(), 200);
     await nodeRed.untilStatus('out', /^dropouts: \d+$/);
-    await nodeRed.untilStatus('out', / ms$/);
-    assertBetween(shownMs(nodeRed), 45, 50);
+    assertBetween(await sidebarMs(nodeRed), 45, 50);
   });
 });

@@ -182,7 +182,7 @@ export class Card implements LinkListener {
     const { stream } = successor;
     if (successor.ended || successor.fault || (stream && stream.device.name !== this.device?.name)) return this.close();
     if (stream?.phase !== 'ready') return;
-    this.link?.leave(HANDOVER_BLOCKS);
+    this.link?.giveWay(HANDOVER_BLOCKS);
     this.link = successor;
     this.successor = null;
     this.host.join(stream, HANDOVER_BLOCKS);

@@ -1,5 +1,5 @@
 import { fork, type ChildProcess } from 'node:child_process';
-import type { Readable } from 'node:stream';
+import type { Duplex } from 'node:stream';
 import { RECEIPT_FD, type DriverJob, type FromDriver } from './driver-protocol';
 
 /** How long a driver may take to close its stream, which spares a JACK server the wait for a client that has gone. */
@@ -16,6 +16,7 @@ export interface DriverListener {
 /** One job in a process of its own, because drivers block, crash and write to the terminal, and none may stop another. */
 export class DriverProcess {
   private readonly child: ChildProcess;
+  private readonly receipts: Duplex | undefined;
   private closing = false;
 
   constructor(job: DriverJob, listener: DriverListener) {
@@ -24,7 +25,7 @@ export class DriverProcess {
       serialization: 'advanced',
       stdio: ['pipe', 'ignore', 'ignore', 'pipe', 'ipc'],
     }));
-    const receipts = child.stdio?.[RECEIPT_FD] as Readable | undefined;
+    const receipts = (this.receipts = child.stdio?.[RECEIPT_FD] as Duplex | undefined);
     // A broken pipe means that the process is ending, which is reported.
     for (const pipe of [child.stdin, receipts]) pipe?.on('error', () => {});
     receipts?.on('data', (bytes: Uint8Array) => listener.taken?.(bytes.length));
@@ -38,6 +39,11 @@ export class DriverProcess {
     const { stdin } = this.child;
     stdin?.write(bytes);
     return !stdin?.writableLength;
+  }
+
+  /** Another stream is taking over. A message could be read too late, after the sound that it is to hold back. */
+  supersede(): void {
+    this.receipts?.write(new Uint8Array(1));
   }
 
   close(): void {

@@ -1,5 +1,6 @@
 // What passes between the engine and a driver process. Besides these messages, a playing one reads interleaved floats
-// from its standard input, and writes one byte to `RECEIPT_FD` for each period that the card has taken.
+// from its standard input, and writes one byte to `RECEIPT_FD` for each period that the card has taken. A byte that
+// comes the other way tells it that another stream is taking over.
 import type { FaultReport } from '../../../contract/fault';
 import type { ApiName, Device } from '../../../contract/tables/device';
 

@@ -63,6 +63,12 @@ export class Link {
     else this.driver.kill();
   }
 
+  /** Leaves while another stream fades in on the same card. */
+  giveWay(fadeBlocks: number): void {
+    this.driver.supersede();
+    this.leave(fadeBlocks);
+  }
+
   private hear(message: FromDriver): void {
     this.silentTicks = 0;
     if (message.kind === 'absent') this.fault = message.fault;

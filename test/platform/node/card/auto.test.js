@@ -5,9 +5,9 @@ const { Admin } = require('../../../support/admin');
 const { scratch } = require('../../../support/cleanup');
 const { needs } = require('../../../support/needs');
 const { Pulse, PULSE_NEEDS } = require('../../../support/pulse');
-const { assertBetween, clickDb } = require('../../../support/signals');
+const { assertBetween, clickDb, rms, slice } = require('../../../support/signals');
 const { sleep } = require('../../../support/wait');
-const { driverPids, eventsOf, inEngine, stall, toneFlow, useStage } = require('./stage');
+const { driverPids, eventsOf, inEngine, isAlive, outputNodes, source, stall, toneFlow, useStage } = require('./stage');
 
 const AUTO_LATENCY = `const { AutoLatency } = require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/card/auto-latency'))});`;
 
@@ -133,6 +133,25 @@ describe('the automatic latency, on PulseAudio', () => {
     await nodeRed.until('50 ms again', async () => (await sidebarMs(nodeRed)) <= 50);
     await capture.untilSound();
   });
+
+  for (const [way, device] of Object.entries({ 'through RtAudio': '', directly: 'Null Output' })) {
+    it(`is no louder when a stream that plays ${way} drops out as it hands over`, async () => {
+      const flow = [source('noise', { signal: 'white' }, 'out'), ...outputNodes({}, { latency: 'auto', device })];
+      const { nodeRed, capture } = await start(flow, TAKES_SIGNALS);
+      const fromS = capture.seconds;
+      const [old] = driverPids(nodeRed);
+      process.kill(nodeRed.enginePids()[0], 'SIGUSR2');
+      await nodeRed.until('the old stream to end', async () => !isAlive(old) || stall([old], 120));
+      await capture.next(1);
+      const sound = capture.sound(0, fromS);
+      const levels = [];
+      for (let timeS = 0; timeS < capture.seconds - fromS - 0.02; timeS += 0.01) {
+        levels.push(rms(slice(sound, timeS, timeS + 0.02).left));
+      }
+      assertBetween(Math.max(...levels) / levels.at(-1), 1, 1.15, 'the loudest moment, over the last');
+      assert.deepEqual([eventsOf(nodeRed, 'card').length, eventsOf(nodeRed, 'dropout').length > 0], [1, true]);
+    });
+  }
 
   it('stays short while a head is tracked, and says that this costs dropouts', async () => {
     const head = { id: 'head', type: 'hrtf-listener', wires: [[]] };

@@ -36,6 +36,11 @@ export class LagWatch {
     this.windowMs = Math.max(WINDOW_MS, bufferMs / 2);
   }
 
+  /** True from an underrun that is beyond doubt until its verdict. */
+  get hasRunDry(): boolean {
+    return this.ranDry || this.mostMissingMs > this.bufferMs;
+  }
+
   /** For each period: when the driver asked for it, when it got it, and how many more were queued by then. */
   count(askedMs: number, nowMs: number, queuedPeriods: number): Verdict | null {
     const { bufferMs } = this;

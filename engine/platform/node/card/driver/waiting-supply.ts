@@ -1,6 +1,6 @@
 // Periods for a driver that can wait for them, as PulseAudio and ALSA can while their own buffer lasts.
 import { readSync } from 'node:fs';
-import type { Encoding, OutputShape } from '../driver-protocol';
+import { RECEIPT_FD, type Encoding, type OutputShape } from '../driver-protocol';
 import { settlingPeriods } from '../latency-plan';
 import { ditherTo16Bits } from './dither';
 import { die, receipt, send } from './engine-end';
@@ -11,6 +11,7 @@ import { bind, once } from './native';
 const libc = once(() => bind(null, '', { poll: 'int: void *, unsigned long, int' }));
 /** A `struct pollfd` that asks whether the standard input can be read. */
 const INPUT_READABLE = new Int32Array([0, 1]);
+const SUPERSEDED = new Int32Array([RECEIPT_FD, 1]);
 
 export class WaitingSupply {
   readonly watch: LagWatch;
@@ -21,6 +22,7 @@ export class WaitingSupply {
   private readonly floatBytes: Uint8Array;
   private readonly encoded: Uint8Array;
   private readonly arriving = new Uint8Array(2 ** 16);
+  private silenced = false;
 
   constructor(shape: OutputShape, rateHz: number, encoding: Encoding, underrun: Underrun) {
     const { periodFrames, heldFrames, channels } = shape;
@@ -43,6 +45,9 @@ export class WaitingSupply {
     receipt();
     const verdict = this.watch.count(askedMs, performance.now(), intake.periods);
     if (verdict) send({ kind: 'verdict', ...verdict });
+    // After a dropout the stream is late, and so its fade would come on top of the one that takes over.
+    this.silenced ||= (this.watch.hasRunDry || verdict?.dropout === true) && libc().poll(SUPERSEDED, 1, 0) > 0;
+    if (this.silenced) this.floats.fill(0);
     if (this.words instanceof Int16Array) ditherTo16Bits(this.floats, this.words);
     else this.words?.set(this.floats);
     return this.encoded;

@@ -14,7 +14,7 @@ import type { Stream } from './stream';
 const RETRY_TICKS = 500 / TICK_MS;
 /** A card that has played this long is well, and its next loss is logged again. */
 const WELL_TICKS = 10000 / TICK_MS;
-/** Two streams on one card are a few milliseconds apart, so one gives way to the other slowly. */
+/** Two streams on one card are never quite in step, so one gives way to the other slowly. */
 const HANDOVER_BLOCKS = 12 * FADE_BLOCKS;
 /** An outlet that has been silent this long can be reopened unheard. */
 const SILENT_TICKS = 2000 / TICK_MS;
@@ -182,6 +182,7 @@ export class Card implements LinkListener {
     const { stream } = successor;
     if (successor.ended || successor.fault || (stream && stream.device.name !== this.device?.name)) return this.close();
     if (stream?.phase !== 'ready') return;
+    if (this.stream) stream.waitFor(this.stream);
     this.link?.giveWay(HANDOVER_BLOCKS);
     this.link = successor;
     this.successor = null;

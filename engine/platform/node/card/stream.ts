@@ -32,6 +32,7 @@ export class Stream {
   private taken = 0.0;
   private playedOutAt = Infinity;
   private stillTicks = 0;
+  private waitBlocks = 0;
 
   constructor(
     private readonly driver: DriverProcess,
@@ -90,6 +91,14 @@ export class Stream {
     this.drift = new Drift(this.device.channels, fromHz, this.wish.rateHz);
   }
 
+  /**
+   * A sound server keeps up to half of a stream's buffer for the card, which runs at the shortest that any asks for. So
+   * beside a stream with a shorter buffer this one is early, and its fade must wait, or the two would add up.
+   */
+  waitFor(other: Stream): void {
+    this.waitBlocks = Math.ceil((this.device.heldFrames - other.device.heldFrames) / 2 / BLOCK_FRAMES);
+  }
+
   begin(fadeBlocks: number): void {
     this.phase = 'playing';
     this.fader.moveTo(1, fadeBlocks);
@@ -111,7 +120,8 @@ export class Stream {
     const { samples, filled, fader } = this;
     const { channels } = this.device;
     this.outlet.interleave(samples, filled, channels);
-    fader.advance();
+    if (this.waitBlocks > 0) this.waitBlocks--;
+    else fader.advance();
     for (let frame = 0, at = filled; !fader.unity && frame < BLOCK_FRAMES; frame++) {
       const gain = fader.from + ((fader.to - fader.from) * (frame + 1)) / BLOCK_FRAMES;
       for (let channel = 0; channel < channels; channel++) samples[at++] *= gain;

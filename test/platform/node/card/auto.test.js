@@ -5,8 +5,9 @@ const { Admin } = require('../../../support/admin');
 const { scratch } = require('../../../support/cleanup');
 const { needs } = require('../../../support/needs');
 const { Pulse, PULSE_NEEDS } = require('../../../support/pulse');
-const { assertBetween, clickDb, rms, slice } = require('../../../support/signals');
+const { assertBetween, assertNear, clickDb, peak } = require('../../../support/signals');
 const { sleep } = require('../../../support/wait');
+const { wavBytes } = require('../../../support/wav');
 const { driverPids, eventsOf, inEngine, isAlive, outputNodes, source, stall, toneFlow, useStage } = require('./stage');
 
 const AUTO_LATENCY = `const { AutoLatency } = require(${JSON.stringify(require.resolve('../../../../dist/engine/platform/node/card/auto-latency'))});`;
@@ -134,22 +135,26 @@ describe('the automatic latency, on PulseAudio', () => {
     await capture.untilSound();
   });
 
-  for (const [way, device] of Object.entries({ 'through RtAudio': '', directly: 'Null Output' })) {
-    it(`is no louder when a stream that plays ${way} drops out as it hands over`, async () => {
-      const flow = [source('noise', { signal: 'white' }, 'out'), ...outputNodes({}, { latency: 'auto', device })];
-      const { nodeRed, capture } = await start(flow, TAKES_SIGNALS);
-      const fromS = capture.seconds;
+  for (const [when, device, stallMs] of [
+    ['that nothing disturbs', '', 0],
+    ["in which RtAudio's stream drops out", '', 120],
+    ['in which a direct stream drops out', 'Null Output', 120],
+  ]) {
+    it(`is no louder in a handover ${when}`, async () => {
+      // A constant shows the sum of the two streams' gains, however far apart they are.
+      const file = join(scratch(), 'constant.wav');
+      writeFileSync(file, wavBytes([new Float32Array(48000).fill(0.25)]));
+      const constant = source('constant', { signal: 'file', file, loop: true }, 'out');
+      const { nodeRed, capture } = await start(
+        [constant, ...outputNodes({}, { latency: 'auto', device })],
+        TAKES_SIGNALS,
+      );
       const [old] = driverPids(nodeRed);
       process.kill(nodeRed.enginePids()[0], 'SIGUSR2');
-      await nodeRed.until('the old stream to end', async () => !isAlive(old) || stall([old], 120));
-      await capture.next(1);
-      const sound = capture.sound(0, fromS);
-      const levels = [];
-      for (let timeS = 0; timeS < capture.seconds - fromS - 0.02; timeS += 0.01) {
-        levels.push(rms(slice(sound, timeS, timeS + 0.02).left));
-      }
-      assertBetween(Math.max(...levels) / levels.at(-1), 1, 1.15, 'the loudest moment, over the last');
-      assert.deepEqual([eventsOf(nodeRed, 'card').length, eventsOf(nodeRed, 'dropout').length > 0], [1, true]);
+      await nodeRed.until('the old stream to end', () => !isAlive(old) || (stallMs > 0 && stall([old], stallMs)));
+      assertNear(peak((await capture.next(1)).left), 0.25, 0.001, 'the level afterwards');
+      assertNear(peak(capture.sound().left), 0.25, 0.025, 'the highest level');
+      assert.equal(eventsOf(nodeRed, 'card').length, 1, 'the card must not have been opened afresh');
     });
   }
 

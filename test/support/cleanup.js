@@ -1,4 +1,5 @@
-const { mkdtempSync, rmSync } = require('node:fs');
+const { mkdtempSync } = require('node:fs');
+const { rm } = require('node:fs/promises');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { once } = require('node:events');
@@ -29,7 +30,8 @@ async function end(child, signal = 'SIGTERM') {
 
 async function cleanUp() {
   await Promise.all([...children].map((child) => end(child)));
-  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  // A driver may still write for a moment. `rmSync` would try again without listing the folder again.
+  for (const folder of folders.splice(0)) await rm(folder, { recursive: true, force: true, maxRetries: 5 });
 }
 
 process.on('exit', () => children.forEach((child) => child.kill('SIGKILL')));

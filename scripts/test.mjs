@@ -45,7 +45,8 @@ const secondsSince = (startMs) => Math.round((performance.now() - startMs) / 100
 
 async function run(file) {
   const startMs = performance.now();
-  const child = spawn(process.execPath, [mocha, '--no-color', file], { stdio: ['ignore', 'pipe', 'pipe'] });
+  const hooks = uses(file, SOUND_SERVER) ? ['--require', 'test/support/stolen.js'] : [];
+  const child = spawn(process.execPath, [mocha, '--no-color', ...hooks, file], { stdio: ['ignore', 'pipe', 'pipe'] });
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (output += text));
   const [code, signal] = await once(child, 'close');

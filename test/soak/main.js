@@ -1,13 +1,14 @@
 // `npm run soak [-- --piece swarm --minutes 30 --latency auto]`: a piece plays live through PulseAudio, under deploys of
 // all three kinds. Memory must stay flat, and the recording must have no gap once the automatic latency has had two
 // minutes to learn the machine. A piece gives `flowOf(round, latency)`, and may act `during` each round and `after` all.
-const { readdirSync, readFileSync } = require('node:fs');
+const { readdirSync } = require('node:fs');
 const { parseArgs } = require('node:util');
 const { check, median } = require('../bench/report');
 const { countGaps, errorsOf, eventsOf, residentMB } = require('../platform/node/card/stage');
 const { cleanUp } = require('../support/cleanup');
 const { NodeRed } = require('../support/node-red');
 const { Pulse } = require('../support/pulse');
+const { stolenS } = require('../support/stolen');
 const { sleep, until } = require('../support/wait');
 const { checkOldClock } = require('./old-clock');
 
@@ -21,9 +22,6 @@ function growth(samples, name) {
     median(samples.slice((index * samples.length) / 4, ((index + 1) * samples.length) / 4).map((each) => each[name]));
   return quarter(3) - quarter(1);
 }
-
-/** The processor time that a virtual machine's host has withheld from it. No queue outlasts a long spell of that. */
-const stolenS = () => Number(readFileSync('/proc/stat', 'utf8').split(/\s+/)[8]) / 100;
 
 async function soak({ flowOf, during, after }, minutes, latency) {
   const pulse = await new Pulse().start();
